@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+mod error;
+mod order;
+mod packing;
+mod reader;
+mod writer;
+
+pub use error::Error;
+pub use order::{BitOrder, LsbFirst, MsbFirst};
+pub use packing::{pack, packed_len, unpack};
+pub use reader::BitReader;
+#[cfg(feature = "alloc")]
+pub use writer::BitVecWriter;
+pub use writer::BitWriter;
+
+/// The most bits that [`BitReader::peek`] shows, and the fewest that [`BitReader::refill`] makes ready.
+///
+/// Readers and writers hold bits in a `u64` and move whole bytes, so one byte of the word is slack.
+pub const WINDOW_BITS: u32 = u64::BITS - 8;
