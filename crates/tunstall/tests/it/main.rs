@@ -1,0 +1,6 @@
+//! The crate through its public interface.
+#![cfg(feature = "alloc")]
+
+mod dictionary;
+mod forest;
+mod support;
