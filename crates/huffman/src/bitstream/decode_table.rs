@@ -1,0 +1,198 @@
+use alloc::vec::Vec;
+use core::{marker::PhantomData, ops::Range};
+
+use super::decoder::{COUNT_SHIFT, RUN_BITS, RUN_SYMBOLS};
+use super::words::{Bits, Canonical, check_binary, check_entries, entry, reversed};
+use super::{BitOrder, Decoder, LINK, TAG_BITS, payload, tag};
+use crate::{Error, PrefixCode};
+
+/// How a [`DecodeTable`] trades memory for speed. All layouts decode alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Lookups of at most 6 bits, about 6 bytes a word: for flash memory.
+    Small,
+    /// A first lookup of up to 11 bits (8 KiB): for reading one symbol at a time.
+    Fast,
+    /// `Fast`, and 16 KiB that give up to three symbols below 256 a lookup: for whole messages.
+    Bulk,
+}
+
+impl Layout {
+    /// The bits of the lookup that tells `words` apart.
+    fn width(self, words: &[Bits], is_root: bool) -> u32 {
+        let longest = words.iter().map(|word| word.len).max().unwrap_or(1);
+        // Tying a lookup's size to its number of words keeps the table linear in the code's size.
+        let occupied = words.len().max(1).ilog2();
+        longest.min(match self {
+            Self::Small => (occupied + 1).min(6),
+            _ if is_root => 11,
+            _ => (occupied + 2).min(11),
+        })
+    }
+}
+
+/// Builds and owns the table of a [`Decoder`]. The default table has no words.
+///
+/// ```
+/// use varfix_huffman::PrefixCode;
+/// use varfix_huffman::bitstream::{BitReader, DecodeTable, Layout, MsbFirst};
+///
+/// let code = PrefixCode::parse(&["1", "01", "00"], 2)?;
+/// let table = DecodeTable::<MsbFirst>::new(&code, Layout::Small)?;
+/// assert_eq!(table.decoder().read(&mut BitReader::new(&[0b0100_0000]))?, 1);
+/// # Ok::<(), varfix_huffman::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct DecodeTable<O> {
+    root_bits: u32,
+    entries: Vec<u32>,
+    runs: Vec<u32>,
+    /// Scratch: the words in lexicographic order.
+    words: Vec<Bits>,
+    /// Scratch: lookups yet to fill, as their start, their width and their share of `words`.
+    pending: Vec<(usize, u32, Range<usize>)>,
+    order: PhantomData<O>,
+}
+
+impl<O> Default for DecodeTable<O> {
+    fn default() -> Self {
+        let (entries, runs, words, pending) =
+            (alloc::vec![0; 2], Vec::new(), Vec::new(), Vec::new());
+        Self { root_bits: 1, entries, runs, words, pending, order: PhantomData }
+    }
+}
+
+impl<O: BitOrder> DecodeTable<O> {
+    /// Builds the table of a binary code.
+    pub fn new(code: &PrefixCode, layout: Layout) -> Result<Self, Error> {
+        check_binary(code)?;
+        let word = |&symbol: &u32| Bits::new(symbol as usize, code.digits_of(symbol as usize));
+        let mut table =
+            Self { words: code.sorted_symbols().iter().map(word).collect(), ..Self::default() };
+        table.build(layout, Some(code))?;
+        Ok(Self { words: Vec::new(), pending: Vec::new(), ..table })
+    }
+
+    /// Builds the table of the lexicographic canonical code with these lengths of up to 64 bits,
+    /// where 0 means no word.
+    pub fn from_lengths(lengths: &[u8], layout: Layout) -> Result<Self, Error> {
+        let mut table = Self::default();
+        table.set_lengths(lengths, layout)?;
+        Ok(table)
+    }
+
+    /// Like [`from_lengths`](Self::from_lengths), in this table's memory. Invalid lengths leave
+    /// the table as it was.
+    pub fn set_lengths(&mut self, lengths: &[u8], layout: Layout) -> Result<(), Error> {
+        let mut canonical = Canonical::new(lengths)?;
+        self.words.resize(canonical.words, Bits::default());
+        for (symbol, &len) in lengths.iter().enumerate().filter(|&(_, &len)| len > 0) {
+            let (word, place) = canonical.take(symbol, len);
+            self.words[place] = word;
+        }
+        self.build(layout, None).inspect_err(|_| *self = Self::default())
+    }
+
+    /// A decoder that borrows this table.
+    #[inline]
+    pub fn decoder(&self) -> Decoder<'_, O> {
+        Decoder::from_parts(self.root_bits, &self.entries, &self.runs)
+    }
+
+    /// Lookups are filled with the first bit highest, where a word's entries are neighbours, and
+    /// then permuted if the stream has it lowest.
+    fn build(&mut self, layout: Layout, code: Option<&PrefixCode>) -> Result<(), Error> {
+        self.root_bits = layout.width(&self.words, true);
+        self.runs.clear();
+        self.entries.clear();
+        self.entries.resize(1 << self.root_bits, 0);
+        self.pending.push((0, self.root_bits, 0..self.words.len()));
+        while let Some((start, width, Range { start: mut next, end })) = self.pending.pop() {
+            while next < end {
+                let word = self.words[next];
+                let slot = start + word.first(width) as usize;
+                if word.len <= width {
+                    self.entries[slot..][..1 << (width - word.len)]
+                        .fill(entry(word.symbol, word.len));
+                    next += 1;
+                    continue;
+                }
+                let kin = self.words[next..end]
+                    .iter()
+                    .take_while(|w| w.first(width) == word.first(width));
+                let share = next..next + kin.count();
+                self.words[share.clone()].iter_mut().for_each(|w| *w = w.skip(width, code));
+                let (child, child_width) =
+                    (self.entries.len(), layout.width(&self.words[share.clone()], false));
+                check_entries(child + (1 << child_width))?;
+                self.entries.resize(child + (1 << child_width), 0);
+                self.entries[slot] = entry(child as u32, LINK | child_width);
+                next = share.end;
+                self.pending.push((child, child_width, share));
+            }
+            if start == 0 && layout == Layout::Bulk {
+                self.runs.resize(1 << RUN_BITS, 0);
+                fill_runs(&self.entries[..1 << width], &mut self.runs);
+                to_stream_order::<O>(&mut self.runs);
+            }
+            to_stream_order::<O>(&mut self.entries[start..][..1 << width]);
+        }
+        Ok(())
+    }
+}
+
+/// Lists, for each string of `RUN_BITS` bits, the bytes that `root` decodes from it.
+fn fill_runs(root: &[u32], runs: &mut [u32]) {
+    let spare = RUN_BITS - root.len().ilog2();
+    // The entry for the bits at the top of `window` and its length, which is too long for any run
+    // unless the entry is a byte's.
+    let lookup = |window: usize| {
+        let entry = root[(window >> spare) & (root.len() - 1)];
+        let is_byte = (payload(entry) < 256) & (tag(entry) != 0);
+        (payload(entry), if is_byte { tag(entry) } else { LINK })
+    };
+    // What follows a word depends only on its length, so one word of each length is the model.
+    let mut models = [None; RUN_BITS as usize];
+    let mut start = 0;
+    while start < runs.len() {
+        let (first, first_len) = lookup(start);
+        if first_len >= RUN_BITS {
+            start += 1 << spare;
+            continue;
+        }
+        let (before, rest) = runs.split_at_mut(start);
+        let slots = &mut rest[..1 << (RUN_BITS - first_len)];
+        if let Some((model, model_first)) = models[first_len as usize] {
+            let change = entry(first ^ model_first, 0);
+            slots.iter_mut().zip(&before[model..]).for_each(|(run, model)| *run = model ^ change);
+        } else {
+            models[first_len as usize] = Some((start, first));
+            for (tail, slot) in slots.iter_mut().enumerate() {
+                let (mut run, mut len) = (entry(first, 1 << COUNT_SHIFT), first_len);
+                for place in 1..RUN_SYMBOLS as u32 {
+                    let (symbol, symbol_len) = lookup(tail << len);
+                    if len + symbol_len > RUN_BITS {
+                        break;
+                    }
+                    run += (symbol << (TAG_BITS + 8 * place)) + (1 << COUNT_SHIFT);
+                    len += symbol_len;
+                }
+                *slot = run | len;
+            }
+        }
+        start += slots.len();
+    }
+}
+
+fn to_stream_order<O: BitOrder>(lookup: &mut [u32]) {
+    if !O::MSB_FIRST {
+        let width = lookup.len().ilog2();
+        for index in 0..lookup.len() {
+            let mirror = reversed(index as u32, width) as usize;
+            if index < mirror {
+                lookup.swap(index, mirror);
+            }
+        }
+    }
+}

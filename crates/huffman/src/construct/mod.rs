@@ -1,0 +1,119 @@
+//! The constructions that turn a distribution into a prefix code.
+
+mod huffman;
+mod package_merge;
+mod shannon;
+mod tree;
+mod weight;
+
+use varfix_models::Distribution;
+
+use self::weight::Ranking;
+use crate::code::check_alphabet;
+use crate::word::check_radix;
+use crate::{Error, PrefixCode};
+
+/// Runs a construction on the exact counts of a source, or on its probabilities if it has none.
+macro_rules! construct {
+    ($construction:path, $source:expr $(, $argument:expr)*) => {{
+        check_alphabet($source.alphabet_size())?;
+        match $source.counts() {
+            Some(counts) => $construction(&Ranking::new(counts.iter().map(|&c| u128::from(c))) $(, $argument)*),
+            None => $construction(&Ranking::new($source.probabilities().iter().copied()) $(, $argument)*),
+        }
+    }};
+}
+
+/// # Constructions
+///
+/// Symbols of weight zero get no word. Counts are compared exactly. Probabilities within one part
+/// in 10¹² count as equal, so that `0.1 + 0.2` ties with `0.3` as it does on paper. The result is
+/// the same on every platform.
+impl PrefixCode {
+    /// Builds the binary Huffman code whose lengths have the least variance.
+    ///
+    /// Of two nodes of equal weight, a leaf is merged before an inner node, a higher symbol before
+    /// a lower one, and an older inner node before a newer one. The heavier branch is labelled 0;
+    /// if they tie, the lower symbol or the older node is. Takes linear time if the weights are
+    /// sorted either way.
+    ///
+    /// ```
+    /// # use {varfix_huffman::PrefixCode, varfix_models::Distribution};
+    /// let source = Distribution::from_probabilities(&[0.5, 0.2, 0.15, 0.1, 0.05])?;
+    /// let code = PrefixCode::huffman(&source)?;
+    /// assert_eq!(code, PrefixCode::parse(&["0", "11", "100", "1010", "1011"], 2)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn huffman(source: &Distribution) -> Result<Self, Error> {
+        Self::dary_huffman(source, 2)
+    }
+
+    /// Builds the Huffman code with `radix` digits. Ties break as in [`huffman`](Self::huffman).
+    ///
+    /// ```
+    /// # use {varfix_huffman::PrefixCode, varfix_models::Distribution};
+    /// let code = PrefixCode::dary_huffman(&Distribution::from_counts(&[4, 3, 2, 1])?, 3)?;
+    /// assert_eq!(code.lengths(), [1, 1, 2, 2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn dary_huffman(source: &Distribution, radix: usize) -> Result<Self, Error> {
+        check_radix(radix)?;
+        construct!(huffman::tree, source, radix).into_code(radix)
+    }
+
+    /// Builds the best binary code with no word over `max_len` bits, in canonical form.
+    ///
+    /// ```
+    /// # use {varfix_huffman::PrefixCode, varfix_models::Distribution};
+    /// let code = PrefixCode::length_limited(&Distribution::from_counts(&[8, 4, 2, 1, 1])?, 3)?;
+    /// assert_eq!(code.lengths(), [1, 3, 3, 3, 3]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn length_limited(source: &Distribution, max_len: usize) -> Result<Self, Error> {
+        Self::dary_length_limited(source, 2, max_len)
+    }
+
+    /// Builds the best code of `radix` with no word over `max_len` digits, in canonical form.
+    ///
+    /// ```
+    /// # use {varfix_huffman::PrefixCode, varfix_models::Distribution};
+    /// let source = Distribution::from_counts(&[90, 80, 9, 8, 1, 1, 1])?;
+    /// assert_eq!(PrefixCode::dary_length_limited(&source, 3, 2)?.lengths(), [1, 2, 2, 2, 2, 2, 2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn dary_length_limited(
+        source: &Distribution,
+        radix: usize,
+        max_len: usize,
+    ) -> Result<Self, Error> {
+        check_radix(radix)?;
+        Self::from_lengths(&construct!(package_merge::lengths, source, radix, max_len)?, radix)
+    }
+
+    /// Builds Shannon's code, with lengths ⌈log(1/p)⌉ to the base `radix`, in canonical form.
+    ///
+    /// ```
+    /// # use {varfix_huffman::PrefixCode, varfix_models::Distribution};
+    /// let code = PrefixCode::shannon(&Distribution::from_counts(&[7, 2, 1])?, 2)?;
+    /// assert_eq!(code.lengths(), [1, 3, 4]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn shannon(source: &Distribution, radix: usize) -> Result<Self, Error> {
+        check_radix(radix)?;
+        construct!(shannon::shannon, source, radix)
+    }
+
+    /// Builds the Shannon-Fano code, by splitting the ranked symbols into halves of nearest weight.
+    ///
+    /// The likelier symbols take the digit 1. Of two equally good splits, the earlier one is taken.
+    ///
+    /// ```
+    /// # use {varfix_huffman::PrefixCode, varfix_models::Distribution};
+    /// let code = PrefixCode::shannon_fano(&Distribution::from_counts(&[15, 7, 6, 6, 5])?)?;
+    /// assert_eq!(code, PrefixCode::parse(&["11", "10", "01", "001", "000"], 2)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn shannon_fano(source: &Distribution) -> Result<Self, Error> {
+        construct!(shannon::fano_tree, source).into_code(2)
+    }
+}
