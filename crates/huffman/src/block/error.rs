@@ -1,0 +1,72 @@
+use core::fmt;
+
+/// Why a block could not be coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// A block is longer than [`MAX_BLOCK_LEN`](super::MAX_BLOCK_LEN).
+    BlockTooLong {
+        /// Its length in bytes.
+        len: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// The output slice is too short for the encoded bytes.
+    OutputTooSmall,
+    /// The input holds a byte for which the table has no codeword.
+    SymbolNotInTable {
+        /// The first such byte.
+        symbol: u8,
+    },
+    /// A table was asked for, but no symbol occurs.
+    NoSymbols,
+    /// A code length is not within 1 to [`MAX_CODE_LEN`](super::MAX_CODE_LEN).
+    InvalidCodeLength {
+        /// The symbol that has it.
+        symbol: u8,
+    },
+    /// The code lengths need more codewords than exist: their Kraft sum is above 1.
+    Oversubscribed,
+    /// The code lengths leave codewords unused: their Kraft sum is below 1.
+    Incomplete,
+    /// The encoded bytes end too soon.
+    Truncated,
+    /// Bytes are left after the last symbol.
+    TrailingBytes {
+        /// How many.
+        count: usize,
+    },
+    /// Bits that pad to a byte boundary are not zero.
+    NonZeroPadding,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::BlockTooLong { len, limit } => {
+                write!(f, "a block of {len} bytes is over the limit of {limit}")
+            }
+            Self::OutputTooSmall => f.write_str("the output buffer is too small"),
+            Self::SymbolNotInTable { symbol } => {
+                write!(f, "byte {symbol:#04x} has no codeword in the table")
+            }
+            Self::NoSymbols => f.write_str("a code needs at least one symbol"),
+            Self::InvalidCodeLength { symbol } => {
+                write!(
+                    f,
+                    "the code length of byte {symbol:#04x} is not within 1 to {}",
+                    super::MAX_CODE_LEN
+                )
+            }
+            Self::Oversubscribed => f.write_str("the code lengths are over-subscribed"),
+            Self::Incomplete => f.write_str("the code lengths leave codewords unused"),
+            Self::Truncated => f.write_str("the Huffman data ends too soon"),
+            Self::TrailingBytes { count } => {
+                write!(f, "{count} bytes are left after the last symbol")
+            }
+            Self::NonZeroPadding => f.write_str("padding bits are not zero"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
