@@ -1,0 +1,100 @@
+//! Tunstall's algorithm, with any priority and any number of children.
+
+use alloc::collections::BinaryHeap;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use varfix_tunstall::{MAX_BITS, MAX_NODES, MAX_WORDS, ParseTree};
+
+use crate::Error;
+
+/// A symbol that is certain costs no codeword, so without a limit a word might never end.
+const MAX_CERTAIN_RUN: u8 = 64;
+
+/// The most that one tree may hold.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    pub(super) words: usize,
+    pub(super) nodes: usize,
+}
+
+impl Budget {
+    /// For each of `trees` trees with codewords of `bits` bits, whose roots have up to `branches`
+    /// children.
+    pub(super) fn new(bits: u32, trees: usize, branches: usize) -> Result<Self, Error> {
+        if !(1..=MAX_BITS).contains(&bits) {
+            return Err(Error::BitsOutOfRange { bits, limit: MAX_BITS });
+        }
+        if branches > 1 << bits {
+            return Err(Error::TooFewBits { bits, least: branches.next_power_of_two().ilog2() });
+        }
+        if trees > MAX_WORDS >> bits {
+            return Err(Error::TooManyWords { trees, words: 1 << bits, limit: MAX_WORDS });
+        }
+        Ok(Self { words: 1 << bits, nodes: MAX_NODES / trees })
+    }
+}
+
+/// A string, and what the caller knows of it.
+pub(super) struct Grown<T> {
+    parent: u32,
+    symbol: u32,
+    /// The symbols at its end that were certain.
+    certain_run: u8,
+    /// Its place in the order of splitting, or `None` for a word.
+    pub(super) split: Option<u32>,
+    pub(super) about: T,
+}
+
+/// Splits the word of the highest priority that fits, until none does. `children` gives each
+/// extension of a string as (symbol, priority, about), where no priority is negative. Of equal
+/// priorities the oldest goes first. The root is node 0, and a parent comes before its children.
+pub(super) fn grow<T, I>(
+    root: T,
+    budget: Budget,
+    mut children: impl FnMut(&T) -> Result<I, Error>,
+) -> Result<Vec<Grown<T>>, Error>
+where
+    I: ExactSizeIterator<Item = (usize, f64, T)>,
+{
+    let mut nodes = vec![Grown { parent: 0, symbol: 0, certain_run: 0, split: None, about: root }];
+    let (mut words, mut splits) = (1, 0);
+    // Floats that are not negative sort as their bits do.
+    let mut leaves = BinaryHeap::from([(0, Reverse(0))]);
+    while let Some((_, Reverse(parent))) = leaves.pop() {
+        let leaf = &mut nodes[parent as usize];
+        let children = children(&leaf.about)?;
+        let certain_run = if children.len() == 1 { leaf.certain_run + 1 } else { 0 };
+        if certain_run > MAX_CERTAIN_RUN
+            || words + children.len() - 1 > budget.words
+            || nodes.len() + children.len() > budget.nodes
+        {
+            continue;
+        }
+        nodes[parent as usize].split = Some(splits);
+        splits += 1;
+        words += children.len() - 1;
+        for (symbol, priority, about) in children {
+            leaves.push((priority.to_bits(), Reverse(nodes.len() as u32)));
+            nodes.push(Grown { parent, symbol: symbol as u32, certain_run, split: None, about });
+        }
+    }
+    Ok(nodes)
+}
+
+/// The tree of `nodes`, each word followed by the tree that `next` names.
+pub(super) fn parse_tree<T>(
+    alphabet_size: usize,
+    nodes: &[Grown<T>],
+    next: impl Fn(&T) -> usize,
+) -> Result<ParseTree, Error> {
+    let mut tree = ParseTree::new(alphabet_size)?;
+    for node in &nodes[1..] {
+        let index = tree.insert(node.parent as usize, node.symbol as usize)?;
+        if node.split.is_none() {
+            tree.set_word(index, next(&node.about))?;
+        }
+    }
+    Ok(tree)
+}

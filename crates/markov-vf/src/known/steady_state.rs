@@ -1,0 +1,40 @@
+//! One dictionary for all states.
+
+use varfix_models::MarkovSource;
+use varfix_tunstall::Dictionary;
+
+use super::grow::{Budget, grow, parse_tree};
+use super::{Belief, Reachable, Tracker};
+use crate::Error;
+
+/// The single dictionary of at most 2^`bits` words that Tunstall's algorithm gives when strings
+/// have their steady-state probabilities.
+///
+/// It is a heuristic, because words do not start in the steady state. In return it has no state: it
+/// parses the source's output from any point, and one bad codeword spoils one word.
+///
+/// ```
+/// use varfix_models::{Distribution, MarkovSource};
+///
+/// let rows = vec![Distribution::from_counts(&[9, 1])?, Distribution::from_counts(&[4, 6])?];
+/// let code = varfix_markov_vf::steady_state_dictionary(&MarkovSource::chain(1, rows)?, 2)?;
+/// assert_eq!(code.words().collect::<Vec<_>>(), [&[0, 0, 0][..], &[0, 0, 1], &[0, 1], &[1]]);
+/// # Ok::<(), varfix_markov_vf::Error>(())
+/// ```
+///
+/// # Errors
+/// If `bits` is out of range or too few for the symbols, or the source is too large.
+pub fn steady_state_dictionary(source: &MarkovSource, bits: u32) -> Result<Dictionary, Error> {
+    let reachable = Reachable::of(source);
+    let shares = source.stationary()?;
+    // Transient states stay in with probability 0, so that what they emit has words too.
+    let steady: Belief = reachable.states.iter().map(|&state| shares[state]).enumerate().collect();
+    let mut tracker = Tracker::new(&reachable);
+    let budget = Budget::new(bits, 1, tracker.successors(&steady)?.len())?;
+    let nodes = grow(steady, budget, |belief| {
+        let weigh =
+            |(symbol, after): (_, Belief)| (symbol, after.iter().map(|&(_, p)| p).sum(), after);
+        Ok(tracker.successors(belief)?.into_iter().map(weigh))
+    })?;
+    Ok(Dictionary::from_tree(&parse_tree(reachable.alphabet_size, &nodes, |_| 0)?)?)
+}

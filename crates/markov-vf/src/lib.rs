@@ -1,0 +1,28 @@
+#![cfg_attr(feature = "alloc", doc = include_str!("../README.md"))]
+#![cfg_attr(not(feature = "alloc"), doc = "Building these codes needs the feature `alloc`.")]
+#![no_std]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+#[cfg(feature = "alloc")]
+pub mod ctw;
+#[cfg(feature = "alloc")]
+mod error;
+#[cfg(feature = "alloc")]
+mod index_range;
+#[cfg(feature = "alloc")]
+mod known;
+#[cfg(feature = "alloc")]
+mod universal;
+
+#[cfg(feature = "alloc")]
+pub use error::Error;
+#[cfg(feature = "alloc")]
+pub use index_range::{IndexRangeCoder, SplitRule};
+#[cfg(feature = "alloc")]
+pub use known::{PerState, steady_state_dictionary};
+#[cfg(feature = "alloc")]
+pub use universal::Universal;
