@@ -24,7 +24,12 @@ impl Table for EncodeTable<MsbFirst> {
 impl Table for DecodeTable<MsbFirst> {
     fn set(&mut self, lengths: &[u8], period: u32) -> Result<(), varfix_huffman::Error> {
         // A larger table repays its building only over enough symbols.
-        self.set_lengths(lengths, if period < 2048 { Layout::Fast } else { Layout::Bulk })
+        let layout = match period {
+            ..256 => Layout::Small,
+            256..2048 => Layout::Fast,
+            _ => Layout::Bulk,
+        };
+        self.set_lengths(lengths, layout)
     }
 }
 
@@ -72,9 +77,16 @@ impl<T: Table> Rebuilder<T> {
 
     /// Counts symbols that were just coded, all within the current period.
     #[inline]
-    fn observe(&mut self, symbols: impl ExactSizeIterator<Item = usize>) {
+    fn observe<S: Copy + TryInto<usize>>(&mut self, symbols: &[S]) {
+        // The table has accepted or produced each symbol, so each is an index.
+        let index = |symbol: S| symbol.try_into().unwrap_or(0);
+        let (counts, (groups, tail)) = (&mut self.counts[..], symbols.as_chunks::<8>());
+        // Loading a group first keeps its loads from queueing behind the stores to the counts.
+        for &group in groups {
+            group.map(index).into_iter().for_each(|symbol| counts[symbol] += 1);
+        }
+        tail.iter().for_each(|&symbol| counts[index(symbol)] += 1);
         self.left -= symbols.len();
-        symbols.for_each(|symbol| self.counts[symbol] += 1);
         if self.left == 0 {
             self.period = self.longest_period.min(2 * self.period);
             self.rebuild();
@@ -91,7 +103,7 @@ impl<T: Table> Rebuilder<T> {
             let symbol = *entry as u32;
             *entry = u64::from(self.counts[symbol as usize]) << 32 | u64::from(symbol);
         }
-        self.ranked.sort_unstable();
+        sort_again(&mut self.ranked);
         self.weights.clear();
         self.weights.extend(self.ranked.iter().map(|entry| entry >> 32));
         huffman_lengths_in_place(&mut self.weights).expect("the counts are sorted and small");
@@ -103,12 +115,6 @@ impl<T: Table> Rebuilder<T> {
             .expect("a Huffman code on such counts fits a table");
         self.left = self.period as usize;
     }
-
-    /// For symbols that the table has accepted or produced, so that each is an index.
-    #[inline]
-    fn observe_all<S: Copy + TryInto<usize>>(&mut self, symbols: &[S]) {
-        self.observe(symbols.iter().map(|&symbol| symbol.try_into().unwrap_or(0)));
-    }
 }
 
 impl Rebuilder<EncodeTable<MsbFirst>> {
@@ -119,7 +125,7 @@ impl Rebuilder<EncodeTable<MsbFirst>> {
         writer: &mut impl BitSink<MsbFirst>,
     ) -> Result<(), Error> {
         self.table.encoder().write(symbol, writer).map_err(Error::from_table)?;
-        self.observe_all(&[symbol]);
+        self.observe(&[symbol]);
         Ok(())
     }
 
@@ -131,7 +137,7 @@ impl Rebuilder<EncodeTable<MsbFirst>> {
         while !message.is_empty() {
             let (period, rest) = message.split_at(self.left.min(message.len()));
             self.table.encoder().write_all(period, writer).map_err(Error::from_table)?;
-            self.observe_all(period);
+            self.observe(period);
             message = rest;
         }
         Ok(())
@@ -142,7 +148,7 @@ impl Rebuilder<DecodeTable<MsbFirst>> {
     #[inline]
     pub(crate) fn decode(&mut self, reader: &mut BitReader<'_, MsbFirst>) -> Result<usize, Error> {
         let symbol = self.table.decoder().read(reader).map_err(Error::from_table)?;
-        self.observe_all(&[symbol]);
+        self.observe(&[symbol]);
         Ok(symbol)
     }
 
@@ -157,10 +163,27 @@ impl Rebuilder<DecodeTable<MsbFirst>> {
         while !message.is_empty() {
             let (period, rest) = message.split_at_mut(self.left.min(message.len()));
             self.table.decoder().read_exact(reader, period).map_err(Error::from_table)?;
-            self.observe_all(period);
+            self.observe(period);
             message = rest;
         }
         Ok(())
+    }
+}
+
+/// Ranks change little in a period, which suits insertion sort. If they changed much, it gives up.
+fn sort_again(ranked: &mut [u64]) {
+    let mut moves_left = 4 * ranked.len();
+    for next in 1..ranked.len() {
+        let (entry, mut place) = (ranked[next], next);
+        while place > 0 && ranked[place - 1] > entry {
+            ranked[place] = ranked[place - 1];
+            place -= 1;
+        }
+        ranked[place] = entry;
+        match moves_left.checked_sub(next - place) {
+            Some(left) => moves_left = left,
+            None => return ranked.sort_unstable(),
+        }
     }
 }
 

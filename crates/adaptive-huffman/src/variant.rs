@@ -2,8 +2,9 @@ use crate::{Error, MAX_SYMBOLS, MAX_WEIGHT};
 
 /// How a coder adapts: an algorithm, and how quickly it forgets. Both ends must use the same one.
 ///
-/// The default is the rebuilding coder with a period that doubles from 32 to 4,096, which halves
-/// its counts when they pass 16,384.
+/// The default is the rebuilding coder with a period that doubles from 128 to 32,768, which halves
+/// its counts when they pass 65,536. It is many times as fast as the per-symbol coders. For the
+/// smallest output on bytes, try the variant below.
 ///
 /// ```
 /// use varfix_adaptive_huffman::Variant;
@@ -51,7 +52,7 @@ impl Forgetting {
 
 impl Default for Variant {
     fn default() -> Self {
-        Self::rebuild_doubling(32, 4096).forgetting(16_384, 2)
+        Self::rebuild_doubling(128, 32_768).forgetting(65_536, 2)
     }
 }
 

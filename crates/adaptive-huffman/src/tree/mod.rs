@@ -24,6 +24,22 @@ const NO_LEAF: u32 = u32::MAX;
 /// after the leaves of equal weight. So keys ascend with position, and this adds 1 to a weight.
 const STEP: u32 = 2;
 
+/// A word as it is found, from the leaf up. Weights below 2^31 keep it under 48 bits.
+#[derive(Clone, Copy, Default)]
+struct Word {
+    bits: u64,
+    len: u32,
+}
+
+impl Word {
+    /// The higher of two siblings is reached by a 1.
+    #[inline]
+    fn prepend(&mut self, position: usize) {
+        self.bits |= (position as u64 & 1) << self.len;
+        self.len += 1;
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Tree {
     /// The alphabet size, which is also the symbol of the not-yet-transmitted (NYT) leaf.
@@ -90,23 +106,47 @@ impl Tree {
         if symbol >= self.size {
             return Err(Error::SymbolOutOfRange { symbol });
         }
-        let is_new = self.leaves[symbol] == NO_LEAF;
-        let leaf = if is_new { self.lowest } else { self.position(self.leaves[symbol] as usize) };
-        // Weights below 2^31 keep the tree less than 48 deep.
-        let (mut node, mut word, mut len) = (leaf, 0, 0);
-        while node != self.root() {
-            word |= (node as u64 & 1) << len;
-            len += 1;
+        if self.leaves[symbol] == NO_LEAF {
+            return self.encode_new(symbol, writer);
+        }
+        // Most nodes need not move, and then one climb both spells the word and adds the weight.
+        let mut node = self.position(self.leaves[symbol] as usize);
+        let mut word = Word::default();
+        while node != self.root() && self.stays(node) {
+            self.keys[node] += STEP;
+            word.prepend(node);
             node = self.parent(node);
         }
-        writer.write_bits(word, len).map_err(Error::from_bits)?;
-        if is_new {
-            writer.write_bits(symbol as u64, self.literal_bits()).map_err(Error::from_bits)?;
-            self.admit(symbol);
-        } else {
-            self.update(leaf);
-        }
+        self.write_path(node, word, writer)?;
+        self.update(node);
         Ok(())
+    }
+
+    #[cold]
+    fn encode_new(
+        &mut self,
+        symbol: usize,
+        writer: &mut impl BitSink<MsbFirst>,
+    ) -> Result<(), Error> {
+        self.write_path(self.lowest, Word::default(), writer)?;
+        writer.write_bits(symbol as u64, self.literal_bits()).map_err(Error::from_bits)?;
+        self.admit(symbol);
+        Ok(())
+    }
+
+    /// Writes the path from the root to `node`, and then `word`.
+    #[inline(always)]
+    fn write_path(
+        &self,
+        mut node: usize,
+        mut word: Word,
+        writer: &mut impl BitSink<MsbFirst>,
+    ) -> Result<(), Error> {
+        while node != self.root() {
+            word.prepend(node);
+            node = self.parent(node);
+        }
+        writer.write_bits(word.bits, word.len).map_err(Error::from_bits)
     }
 
     /// After an error the tree and the reader are as they were.
@@ -115,13 +155,26 @@ impl Tree {
         reader.refill();
         let mut bits =
             reader.peek(WINDOW_BITS).map_err(Error::from_bits)? << (u64::BITS - WINDOW_BITS);
-        let (mut node, mut len) = (self.root(), 0);
+        // Most nodes need not move, so weights are added on the way down, and taken back if one must.
+        let (mut node, mut len, mut all_stay) = (self.root(), 0, true);
         while self.id(node) < self.size {
             node = 2 * self.id(node) + (bits >> 63) as usize;
             bits <<= 1;
             len += 1;
+            all_stay &= self.stays(node);
+            self.keys[node] += STEP;
         }
         let symbol = self.symbols[self.id(node) - self.size] as usize;
+        if all_stay && symbol != self.size && reader.consume(len).is_ok() {
+            self.update(self.root());
+            return Ok(symbol);
+        }
+        let mut passed = node;
+        while passed != self.root() {
+            self.keys[passed] -= STEP;
+            passed = self.parent(passed);
+        }
+
         if symbol == self.size {
             let symbol;
             (symbol, *reader) = self.decode_new(len, reader.clone())?;
@@ -166,11 +219,11 @@ impl Tree {
     }
 
     /// Adds 1 to the weights from `node` to the root, moving nodes so that they stay in order.
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, mut node: usize) {
         let root = self.root();
         while node != root {
-            if self.keys[node + 1] - self.keys[node] >= STEP {
+            if self.stays(node) {
                 self.keys[node] += STEP;
                 node = self.parent(node);
             } else if self.vitter {
@@ -183,6 +236,12 @@ impl Tree {
         if self.keys[root] / STEP > self.forgetting.limit {
             self.forget();
         }
+    }
+
+    /// Whether `node` can gain 1 and still be in order where it stands.
+    #[inline]
+    fn stays(&self, node: usize) -> bool {
+        self.keys[node] + STEP <= self.keys[node + 1]
     }
 
     /// The FGK step: trade places with the highest node of equal weight, other than the parent.

@@ -1,7 +1,7 @@
 use alloc::vec::Vec;
-use core::{marker::PhantomData, ops::Range};
+use core::{hint::select_unpredictable, marker::PhantomData, ops::Range};
 
-use super::decoder::{COUNT_SHIFT, RUN_BITS, RUN_SYMBOLS};
+use super::runs::{COUNT_SHIFT, RUN_BITS, RUN_SYMBOLS};
 use super::words::{Bits, Canonical, check_binary, check_entries, entry, reversed};
 use super::{BitOrder, Decoder, LINK, TAG_BITS, payload, tag};
 use crate::{Error, PrefixCode};
@@ -150,7 +150,7 @@ fn fill_runs(root: &[u32], runs: &mut [u32]) {
     let lookup = |window: usize| {
         let entry = root[(window >> spare) & (root.len() - 1)];
         let is_byte = (payload(entry) < 256) & (tag(entry) != 0);
-        (payload(entry), if is_byte { tag(entry) } else { LINK })
+        (payload(entry), select_unpredictable(is_byte, tag(entry), LINK))
     };
     // What follows a word depends only on its length, so one word of each length is the model.
     let mut models = [None; RUN_BITS as usize];
@@ -169,14 +169,16 @@ fn fill_runs(root: &[u32], runs: &mut [u32]) {
         } else {
             models[first_len as usize] = Some((start, first));
             for (tail, slot) in slots.iter_mut().enumerate() {
-                let (mut run, mut len) = (entry(first, 1 << COUNT_SHIFT), first_len);
+                let (mut run, mut len, mut end) =
+                    (entry(first, 1 << COUNT_SHIFT), first_len, first_len);
                 for place in 1..RUN_SYMBOLS as u32 {
                     let (symbol, symbol_len) = lookup(tail << len);
-                    if len + symbol_len > RUN_BITS {
-                        break;
-                    }
-                    run += (symbol << (TAG_BITS + 8 * place)) + (1 << COUNT_SHIFT);
-                    len += symbol_len;
+                    // Once a word does not fit, `end` stays too high for the later ones.
+                    end += symbol_len;
+                    let longer =
+                        run.wrapping_add(symbol << (TAG_BITS + 8 * place) | 1 << COUNT_SHIFT);
+                    run = select_unpredictable(end <= RUN_BITS, longer, run);
+                    len = select_unpredictable(end <= RUN_BITS, end, len);
                 }
                 *slot = run | len;
             }

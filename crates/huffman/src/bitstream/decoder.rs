@@ -1,27 +1,11 @@
 use core::marker::PhantomData;
 
-use varfix_bitio::WINDOW_BITS;
-
-use super::{BitOrder, BitReader, LINK, payload, tag};
+use super::runs::{Runs, read_runs};
+use super::{BitOrder, BitReader, LINK, MAX_TABLE_ENTRIES, payload, tag};
 use crate::Error;
 
-/// The bits that index the runs.
-pub(super) const RUN_BITS: u32 = 12;
-
-/// The most symbols in a run.
-pub(super) const RUN_SYMBOLS: usize = 3;
-
-/// A run's tag is its number of symbols above its number of bits. Shift instructions ignore the
-/// former, so nothing stands between loading a run and dropping its bits.
-pub(super) const COUNT_SHIFT: u32 = 6;
-
-/// The runs that one window of bits always holds.
-const WINDOW_RUNS: usize = (WINDOW_BITS / RUN_BITS) as usize;
-
-/// A run is stored as four symbols, whatever it holds.
-const STORE: usize = RUN_SYMBOLS + 1;
-
-type Runs = [u32; 1 << RUN_BITS];
+/// Words of the usual lengths that one refill provides for.
+const REFILL_WORDS: usize = 4;
 
 /// Reads the words of a binary prefix code, from a borrowed table.
 ///
@@ -77,7 +61,7 @@ impl<'a, O: BitOrder> Decoder<'a, O> {
     }
 
     /// Reads one symbol. After an error nothing has been read.
-    #[inline]
+    #[inline(always)]
     pub fn read(&self, reader: &mut BitReader<'_, O>) -> Result<usize, Error> {
         let entry = self.lookup(0, self.root_bits, reader)?;
         if (1..LINK).contains(&tag(entry)) {
@@ -156,7 +140,7 @@ impl<'a, O: BitOrder> Decoder<'a, O> {
         loop {
             match self.runs {
                 Some(runs) => done += read_runs(runs, &mut reader, &mut message[done..])?,
-                None if done % WINDOW_RUNS == 0 => reader.refill(),
+                None if done % REFILL_WORDS == 0 => reader.refill(),
                 None => {}
             }
             if !more(&mut reader, done == message.len()) {
@@ -170,7 +154,7 @@ impl<'a, O: BitOrder> Decoder<'a, O> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn lookup(
         &self,
         start: usize,
@@ -220,7 +204,7 @@ impl<'a, O: BitOrder> Decoder<'a, O> {
     #[inline]
     fn has_word_like_padding(&self) -> bool {
         let (mut start, mut width, mut depth) = (0, self.root_bits, 0);
-        while depth < 8 && (1..=super::MAX_TABLE_ENTRIES.ilog2()).contains(&width) {
+        while depth < 8 && (1..=MAX_TABLE_ENTRIES.ilog2()).contains(&width) {
             // A string of ones is the last index of a lookup in either bit order.
             let entry = self.entries.get(start + (1 << width) - 1).copied().unwrap_or(0);
             if tag(entry) < LINK {
@@ -237,88 +221,4 @@ impl<'a, O: BitOrder> Decoder<'a, O> {
 fn at_padding<O: BitOrder>(reader: &mut BitReader<'_, O>) -> bool {
     let left = reader.bits_left();
     left < 8 && reader.peek(left as u32) == Ok((1 << left) - 1)
-}
-
-/// The next `WINDOW_BITS` bits, to look up runs in without touching the reader.
-struct Window<O> {
-    bits: u64,
-    used: u32,
-    order: PhantomData<O>,
-}
-
-impl<O: BitOrder> Window<O> {
-    #[inline]
-    fn new(field: u64) -> Self {
-        let bits = if O::MSB_FIRST { field << (u64::BITS - WINDOW_BITS) } else { field };
-        Self { bits, used: 0, order: PhantomData }
-    }
-
-    #[inline]
-    fn run(&self, runs: &Runs) -> u32 {
-        let index = if O::MSB_FIRST { self.bits >> (u64::BITS - RUN_BITS) } else { self.bits };
-        runs[index as usize % runs.len()]
-    }
-
-    /// Stores the symbols of `run`, drops its bits, and returns the number of symbols.
-    #[inline]
-    fn take<S: From<u8>>(&mut self, run: u32, slots: &mut [S]) -> usize {
-        for (slot, byte) in slots[..STORE].iter_mut().zip(payload(run).to_le_bytes()) {
-            *slot = byte.into();
-        }
-        self.bits =
-            if O::MSB_FIRST { self.bits.wrapping_shl(run) } else { self.bits.wrapping_shr(run) };
-        self.used += run_len(run);
-        run_count(run)
-    }
-}
-
-#[inline]
-fn run_len(run: u32) -> u32 {
-    run % (1 << COUNT_SHIFT)
-}
-
-#[inline]
-fn run_count(run: u32) -> usize {
-    (tag(run) >> COUNT_SHIFT) as usize
-}
-
-/// Reads whole runs until a word is not in them, or the input or the message is nearly at its end.
-/// Returns the number of symbols.
-#[inline(always)]
-fn read_runs<O: BitOrder, S: From<u8>>(
-    runs: &Runs,
-    reader: &mut BitReader<'_, O>,
-    message: &mut [S],
-) -> Result<usize, Error> {
-    let mut done = 0;
-    while reader.bits_left() >= u64::from(WINDOW_BITS)
-        && let Some(slots) = message[done..].first_chunk_mut::<{ WINDOW_RUNS * STORE }>()
-    {
-        reader.refill();
-        let mut window = Window::<O>::new(reader.peek(WINDOW_BITS).map_err(Error::from_bits)?);
-        let (mut filled, mut count) = (0, 0);
-        for _ in 0..WINDOW_RUNS {
-            count = window.take(window.run(runs), &mut slots[filled..]);
-            filled += count;
-        }
-        reader.consume(window.used).map_err(Error::from_bits)?;
-        done += filled;
-        // An empty run takes no bits, so if any was empty the last one is.
-        if count == 0 {
-            return Ok(done);
-        }
-    }
-
-    // One more window, checking each run. Short messages spend most of their time here.
-    let available = reader.bits_left().min(WINDOW_BITS.into()) as u32;
-    let mut window = Window::<O>::new(reader.peek(WINDOW_BITS).map_err(Error::from_bits)?);
-    while let Some(slots) = message[done..].first_chunk_mut::<STORE>() {
-        let run = window.run(runs);
-        if run_count(run) == 0 || window.used + run_len(run) > available {
-            break;
-        }
-        done += window.take(run, slots);
-    }
-    reader.consume(window.used).map_err(Error::from_bits)?;
-    Ok(done)
 }

@@ -29,7 +29,7 @@ macro_rules! bit_sink {
         impl<O> sealed::Sealed for $writer {}
 
         impl<O: BitOrder> BitSink<O> for $writer {
-            #[inline]
+            #[inline(always)]
             fn write_bits(&mut self, value: u64, width: u32) -> Result<(), varfix_bitio::Error> {
                 self.write(value, width)
             }

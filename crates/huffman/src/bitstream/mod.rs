@@ -29,6 +29,7 @@ mod decoder;
 #[cfg(feature = "alloc")]
 mod encode_table;
 mod encoder;
+mod runs;
 #[cfg(feature = "alloc")]
 mod words;
 
