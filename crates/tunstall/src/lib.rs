@@ -8,7 +8,11 @@ extern crate alloc;
 extern crate std;
 
 #[cfg(feature = "alloc")]
+pub mod block;
+#[cfg(feature = "alloc")]
 mod dictionary;
+#[cfg(feature = "alloc")]
+mod engine;
 mod error;
 mod forest;
 mod node;
@@ -20,6 +24,8 @@ mod stream;
 
 #[cfg(feature = "alloc")]
 pub use dictionary::{Dictionary, Size};
+#[cfg(feature = "alloc")]
+pub use engine::{Decoder, Encoder};
 pub use error::Error;
 pub use forest::{Forest, Tree};
 pub use node::Node;

@@ -44,7 +44,7 @@ impl Plural {
         Self { trees, ..self }
     }
 
-    /// Keeps words to `len` symbols. The tuned decoder is fastest up to 6, then 14, 30 and 62.
+    /// Keeps words to `len` symbols. The tuned decoder is fastest up to 7, then 15, and handles up to 64.
     #[must_use]
     pub const fn max_word_len(self, len: usize) -> Self {
         Self { max_word_len: len, ..self }

@@ -94,14 +94,20 @@ impl Iterator for Codewords<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<usize> {
-        let start = self.range.next()? * self.bits as usize;
-        let rest = &self.bytes[start / 8..];
-        let window = match rest.first_chunk() {
-            Some(&window) => u32::from_le_bytes(window),
-            None => rest.iter().rev().fold(0, |window, &byte| window << 8 | u32::from(byte)),
-        };
-        Some((window >> (start % 8) & ((1 << self.bits) - 1)) as usize)
+        self.range.next().map(|index| codeword(self.bytes, self.bits, index))
     }
+}
+
+/// Codeword `index` of `bytes`, which holds it.
+#[inline]
+pub(crate) fn codeword(bytes: &[u8], bits: u32, index: usize) -> usize {
+    let start = index * bits as usize;
+    let rest = &bytes[start / 8..];
+    let window = match rest.first_chunk() {
+        Some(&window) => u32::from_le_bytes(window),
+        None => rest.iter().rev().fold(0, |window, &byte| window << 8 | u32::from(byte)),
+    };
+    (window >> (start % 8) & ((1 << bits) - 1)) as usize
 }
 
 /// With narrower codewords the padding of a string could be read as one more.

@@ -1,6 +1,8 @@
 //! The crate through its public interface.
 #![cfg(feature = "alloc")]
 
+mod block;
 mod dictionary;
+mod engine;
 mod forest;
 mod support;
