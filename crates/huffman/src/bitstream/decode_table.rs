@@ -10,7 +10,7 @@ use crate::{Error, PrefixCode};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layout {
-    /// Lookups of at most 6 bits, about 6 bytes a word: for flash memory.
+    /// Lookups of at most 6 bits, for flash memory: under 2 KiB for the code of HPACK.
     Small,
     /// A first lookup of up to 11 bits (8 KiB): for reading one symbol at a time.
     Fast,
