@@ -12,6 +12,9 @@ use crate::Error;
 /// A symbol that is certain costs no codeword, so without a limit a word might never end.
 const MAX_CERTAIN_RUN: u8 = 64;
 
+/// A nearly full tree stops looking for a split that fits after this many that do not.
+const MAX_MISFITS: usize = 1024;
+
 /// The most that one tree may hold.
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
@@ -47,7 +50,7 @@ pub(super) struct Grown<T> {
     pub(super) about: T,
 }
 
-/// Splits the word of the highest priority that fits, until none does. `children` gives each
+/// Splits the word of the highest priority that fits, until the tree is full. `children` gives each
 /// extension of a string as (symbol, priority, about), where no priority is negative. Of equal
 /// priorities the oldest goes first. The root is node 0, and a parent comes before its children.
 pub(super) fn grow<T, I>(
@@ -59,17 +62,21 @@ where
     I: ExactSizeIterator<Item = (usize, f64, T)>,
 {
     let mut nodes = vec![Grown { parent: 0, symbol: 0, certain_run: 0, split: None, about: root }];
-    let (mut words, mut splits) = (1, 0);
+    let (mut words, mut splits, mut misfits) = (1, 0, 0);
     // Floats that are not negative sort as their bits do.
     let mut leaves = BinaryHeap::from([(0, Reverse(0))]);
-    while let Some((_, Reverse(parent))) = leaves.pop() {
+    while misfits < MAX_MISFITS
+        && let Some((_, Reverse(parent))) = leaves.pop()
+    {
         let leaf = &mut nodes[parent as usize];
         let children = children(&leaf.about)?;
         let certain_run = if children.len() == 1 { leaf.certain_run + 1 } else { 0 };
-        if certain_run > MAX_CERTAIN_RUN
-            || words + children.len() - 1 > budget.words
-            || nodes.len() + children.len() > budget.nodes
+        if certain_run > MAX_CERTAIN_RUN {
+            continue;
+        }
+        if words + children.len() - 1 > budget.words || nodes.len() + children.len() > budget.nodes
         {
+            misfits += 1;
             continue;
         }
         nodes[parent as usize].split = Some(splits);
