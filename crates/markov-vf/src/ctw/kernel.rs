@@ -3,11 +3,11 @@
 #![allow(unsafe_code)]
 
 use super::Error;
-use super::model::Pass;
+use super::model::{Pass, Side};
 use super::weighting::{Node, Plain};
 
 /// Runs `pass` with the fastest weighting that this CPU has.
-pub(super) fn run(pass: impl Pass) -> Result<(), Error> {
+pub(super) fn run(pass: Pass<'_, impl Side>) -> Result<(), Error> {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = avx2::Avx2::detect() {
         return avx2.run(pass);
@@ -33,7 +33,7 @@ mod avx2 {
     use core::mem::transmute;
 
     use crate::ctw::Error;
-    use crate::ctw::model::Pass;
+    use crate::ctw::model::{Pass, Side};
     use crate::ctw::weighting::*;
 
     /// Proof that the CPU has AVX2.
@@ -49,9 +49,9 @@ mod avx2 {
             found.then_some(Self(()))
         }
 
-        pub(super) fn run(self, pass: impl Pass) -> Result<(), Error> {
+        pub(super) fn run(self, pass: Pass<'_, impl Side>) -> Result<(), Error> {
             #[target_feature(enable = "avx2")]
-            fn with_avx2(avx2: Avx2, pass: impl Pass) -> Result<(), Error> {
+            fn with_avx2(avx2: Avx2, pass: Pass<'_, impl Side>) -> Result<(), Error> {
                 pass.run(avx2)
             }
             // SAFETY: `self` proves that the CPU has AVX2.

@@ -34,7 +34,7 @@ use varfix_models::Histogram;
 
 use codewords::{WordReader, WordWriter};
 use contexts::Memory;
-use model::{Decode, Encode, Model};
+use model::{Pass, Reading, Writing};
 use tree::SymbolTree;
 
 /// The longest block.
@@ -109,7 +109,8 @@ impl Encoder {
         let mut words = WordWriter::new(bits);
         if tree.only_symbol().is_none() {
             let contexts = self.memory.contexts(input.len(), memory_log)?;
-            kernel::run(Encode { model: Model::new(contexts, &tree), input, words: &mut words })?;
+            let side = Writing { input, words: &mut words };
+            kernel::run(Pass { contexts, tree: &tree, len: input.len(), side })?;
         }
         words.finish()
     }
@@ -164,7 +165,8 @@ impl Decoder {
             output.fill(symbol);
         } else {
             let contexts = self.memory.contexts(output.len(), first)?;
-            kernel::run(Decode { model: Model::new(contexts, &tree), words: &mut words, output })?;
+            let (len, side) = (output.len(), Reading { words: &mut words, output });
+            kernel::run(Pass { contexts, tree: &tree, len, side })?;
         }
         words.finish()
     }

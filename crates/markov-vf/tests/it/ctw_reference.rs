@@ -92,14 +92,23 @@ pub(crate) fn decode(block: &[u8], n: usize) -> Vec<u8> {
     let (leaves, groups) = read_tree(&mut bits);
     let lines = (8 * n + 256).min(n + (1 << 18) + 256).min((1 << (block[0] - 6)) - 1);
     let mut table = vec![[Bucket::default(); 2]; lines];
-    let (mut range, mut offset, mut output) = (1u128, 0, Vec::new());
-    for _ in 0..n {
-        let (mut path, mut slot, mut buckets) = (1, 1, [(0, 0); 8]);
-        while !leaves.contains_key(&path) {
-            if let Ok(group) = groups.binary_search(&path) {
-                buckets = [0, 1, 2, 3, 4, 5, 6, 8].map(|k| choose(&mut table, &output, k, group));
-                slot = 1;
-            }
+    if let Some(&byte) = leaves.get(&1) {
+        return vec![byte; n];
+    }
+    let (mut range, mut offset) = (1u128, 0);
+    let mut halves = [n / 2, n - n / 2].map(|len| (len, Vec::new(), 1));
+    for turn in 0.. {
+        if halves[0].1.len() + halves[1].1.len() == n {
+            break;
+        }
+        let (len, output, path) = &mut halves[turn % 2];
+        if output.len() == *len {
+            continue;
+        }
+        let group = groups.binary_search(path).unwrap();
+        let buckets = [0, 1, 2, 3, 4, 5, 6, 8].map(|k| choose(&mut table, output, k, group));
+        let mut slot = 1;
+        while slot < 8 && !leaves.contains_key(path) {
             let mut nodes = buckets.map(|(line, way)| table[line][way].nodes[slot]);
             let bit = decide(&mut nodes, |p| {
                 if range == 1 {
@@ -113,10 +122,13 @@ pub(crate) fn decode(block: &[u8], n: usize) -> Vec<u8> {
             for ((line, way), node) in buckets.into_iter().zip(nodes) {
                 table[line][way].nodes[slot] = node;
             }
-            (path, slot) = (2 * path + bit as u64, 2 * slot + bit);
+            (*path, slot) = (2 * *path + bit as u64, 2 * slot + bit);
         }
-        output.push(leaves[&path]);
+        if let Some(&byte) = leaves.get(path) {
+            output.push(byte);
+            *path = 1;
+        }
     }
     assert_eq!((offset, bits.1.div_ceil(8)), (0, block.len()));
-    output
+    halves.into_iter().flat_map(|(_, output, _)| output).collect()
 }
