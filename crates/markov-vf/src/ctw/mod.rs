@@ -39,8 +39,8 @@ use tree::SymbolTree;
 
 /// The longest block.
 pub const MAX_BLOCK_LEN: usize = 1 << 24;
-/// The block length to cut a long input into. Longer blocks gain little.
-pub const BLOCK_LEN: usize = 1 << 22;
+/// The block length to cut a long input into. It is about the one that fills the largest model.
+pub const BLOCK_LEN: usize = 1 << 21;
 /// The lowest memory setting: a model of 64 KiB.
 pub const MIN_MEMORY_LOG: u8 = 16;
 /// The highest memory setting, and the default: a model of up to 128 MiB.
