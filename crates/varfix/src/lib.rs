@@ -1,0 +1,23 @@
+#![cfg_attr(feature = "frame", doc = include_str!("../README.md"))]
+#![cfg_attr(not(feature = "frame"), doc = "The varfix codec crates, each behind a feature.")]
+#![cfg_attr(not(feature = "frame"), no_std)]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "adaptive-huffman")]
+pub use varfix_adaptive_huffman as adaptive_huffman;
+pub use varfix_bitio as bitio;
+#[cfg(feature = "huffman")]
+pub use varfix_huffman as huffman;
+#[cfg(feature = "markov-vf")]
+pub use varfix_markov_vf as markov_vf;
+pub use varfix_models as models;
+#[cfg(feature = "tunstall")]
+pub use varfix_tunstall as tunstall;
+
+#[cfg(feature = "frame")]
+mod frame;
+#[cfg(feature = "frame")]
+pub use frame::{
+    Codec, CodecUsage, Error, Info, Loss, MAX_BLOCK_LEN, MAX_THREADS, Options, Reader, Recovery,
+    SeekReader, Writer, compress, compress_with, decompress, decompress_with, inspect, recover,
+};
