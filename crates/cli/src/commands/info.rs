@@ -1,0 +1,78 @@
+use std::fmt::Write as _;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use serde_json::json;
+use varfix::Info;
+
+use crate::console;
+use crate::files::{Input, each_input};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A compressed file; - is standard input
+    #[arg(default_value = "-")]
+    file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn rate(packed: u64, bytes: u64) -> Option<f64> {
+    (bytes > 0).then(|| 8.0 * packed as f64 / bytes as f64)
+}
+
+fn frame_json(name: &str, info: &Info) -> serde_json::Value {
+    let codecs = info.codecs().iter().map(|usage| {
+        json!({
+            "codec": usage.codec().name(),
+            "blocks": usage.blocks(),
+            "bytes": usage.original_len(),
+            "packed": usage.packed_len(),
+        })
+    });
+    json!({
+        "file": name,
+        "format": "vfx",
+        "version": info.version(),
+        "frames": info.frames(),
+        "blocks": info.blocks(),
+        "bytes": info.original_len(),
+        "packed": info.packed_len(),
+        "rate": rate(info.packed_len(), info.original_len()),
+        "codecs": codecs.collect::<Vec<_>>(),
+    })
+}
+
+fn frame_text(name: &str, info: &Info) -> String {
+    let mut text = format!("{name}: varfix format {}, frames: {}\n", info.version(), info.frames());
+    let _ = writeln!(
+        text,
+        "{:<10}{:>10}{:>16}{:>16}{:>11}",
+        "codec", "blocks", "original", "compressed", "bits/byte"
+    );
+    let usages = info.codecs().iter().map(|usage| {
+        (usage.codec().name(), usage.blocks(), usage.original_len(), usage.packed_len())
+    });
+    for (label, blocks, bytes, packed) in
+        usages.chain([("total", info.blocks(), info.original_len(), info.packed_len())])
+    {
+        let rate = rate(packed, bytes).map_or("-".to_owned(), |rate| format!("{rate:.3}"));
+        let _ = writeln!(text, "{label:<10}{blocks:>10}{bytes:>16}{packed:>16}{rate:>11}");
+    }
+    text
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
+    Ok(each_input(std::slice::from_ref(&arguments.file), |input| {
+        input.refuse_terminal()?;
+        let name = Input::name(input.path());
+        let info = varfix::inspect(input)?;
+        console::print(if arguments.json {
+            format!("{:#}\n", frame_json(&name, &info))
+        } else {
+            frame_text(&name, &info)
+        })
+    }))
+}

@@ -1,0 +1,125 @@
+use std::fs::{File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::{as_file, is_standard};
+use crate::console;
+
+/// A file or standard input. Reading it shows progress, if standard error is a terminal and the wait is noticeable.
+pub(crate) struct Input {
+    file: File,
+    path: PathBuf,
+    metadata: Metadata,
+    /// When the bar is due, if one is wanted.
+    bar_due: Option<Instant>,
+    bar: Option<ProgressBar>,
+    read: u64,
+}
+
+impl Input {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let file = if is_standard(path) { as_file(io::stdin()) } else { File::open(path) }?;
+        let metadata = file.metadata()?;
+        ensure!(!metadata.is_dir(), "is a directory");
+        let bar_due = (io::stderr().is_terminal() && !file.is_terminal())
+            .then(|| Instant::now() + Duration::from_millis(100));
+        Ok(Self { file, path: path.to_owned(), metadata, bar_due, bar: None, read: 0 })
+    }
+
+    /// How messages refer to an input.
+    pub(crate) fn name(path: &Path) -> String {
+        if is_standard(path) { "standard input".to_owned() } else { console::name(path) }
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The metadata that an output inherits: that of a named, regular file.
+    pub(crate) fn regular(&self) -> Option<&Metadata> {
+        Some(&self.metadata).filter(|metadata| metadata.is_file() && !is_standard(&self.path))
+    }
+
+    /// Whether it is a regular file that is open at its start.
+    pub(crate) fn can_seek(&mut self) -> bool {
+        self.metadata.is_file() && self.file.stream_position().is_ok_and(|position| position == 0)
+    }
+
+    pub(crate) fn refuse_terminal(&self) -> Result<()> {
+        ensure!(!self.file.is_terminal(), "compressed data is not read from a terminal");
+        Ok(())
+    }
+
+    /// Clears the bar and shows no other.
+    pub(crate) fn hide_progress(&mut self) {
+        (self.bar_due, self.bar) = (None, None);
+    }
+
+    /// Removes the file, unless that would lose bytes that were not read.
+    pub(crate) fn remove(self) -> Result<()> {
+        let now = self.path.metadata().context("not removed")?;
+        let stamp = |metadata: &Metadata| {
+            (super::Identity::new(&self.path, metadata), metadata.len(), metadata.modified().ok())
+        };
+        if stamp(&now) != stamp(&self.metadata) {
+            bail!("not removed, because it changed while it was being read");
+        }
+        std::fs::remove_file(&self.path).context("not removed")
+    }
+
+    fn show_progress(&mut self) {
+        if self.bar_due.take_if(|due| Instant::now() >= *due).is_some() {
+            let (bar, template) = match self.metadata.is_file() {
+                true => (
+                    ProgressBar::new(self.metadata.len()),
+                    "{msg} [{wide_bar}] {bytes}/{total_bytes} {eta}",
+                ),
+                false => (ProgressBar::no_length(), "{msg} {bytes} {bytes_per_sec}"),
+            };
+            let style = ProgressStyle::with_template(template)
+                .expect("the templates are valid")
+                .progress_chars("=> ");
+            self.bar = Some(
+                bar.with_style(style)
+                    .with_message(Self::name(&self.path))
+                    .with_finish(ProgressFinish::AndClear),
+            );
+        }
+        if let Some(bar) = &self.bar {
+            bar.set_position(self.read);
+        }
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.file.read(buffer)?;
+        self.read += len as u64;
+        self.show_progress();
+        Ok(len)
+    }
+}
+
+impl Seek for Input {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}
+
+/// Runs `job` on each input. One that fails is reported by name and does not stop the others.
+pub(crate) fn each_input(paths: &[PathBuf], mut job: impl FnMut(Input) -> Result<()>) -> ExitCode {
+    let mut status = ExitCode::SUCCESS;
+    for path in paths {
+        match Input::open(path).and_then(&mut job).with_context(|| Input::name(path)) {
+            Ok(()) => {}
+            Err(error) if console::is_closed_pipe(&error) => break,
+            Err(error) => status = console::report(&error),
+        }
+    }
+    status
+}

@@ -1,0 +1,48 @@
+//! Sizes and ranges of bytes on the command line.
+
+use std::ops::Range;
+
+/// A number of bytes with an optional K, M, G or T. As in zstd, these are powers of 1024 however they are spelt.
+pub(crate) fn parse(text: &str) -> Result<u64, String> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.trim_start().to_ascii_lowercase().as_str() {
+        _ if digits.is_empty() => None,
+        "" | "b" => Some(0),
+        "k" | "kb" | "kib" => Some(10),
+        "m" | "mb" | "mib" => Some(20),
+        "g" | "gb" | "gib" => Some(30),
+        "t" | "tb" | "tib" => Some(40),
+        _ => None,
+    };
+    let shift = shift.ok_or("expected a whole number of bytes, such as 4096, 128K or 1MiB")?;
+    digits
+        .parse::<u64>()
+        .ok()
+        .and_then(|number| number.checked_mul(1 << shift))
+        .ok_or_else(|| "too large".to_owned())
+}
+
+/// `START..END`, where either may be left out.
+pub(crate) fn parse_range(text: &str) -> Result<Range<u64>, String> {
+    let (start, end) =
+        text.split_once("..").ok_or("expected START..END, such as 100..200, 1M.. or ..4K")?;
+    let bound = |text: &str, missing| if text.is_empty() { Ok(missing) } else { parse(text) };
+    let range = bound(start, 0)?..bound(end, u64::MAX)?;
+    if range.start > range.end { Err("START is after END".to_owned()) } else { Ok(range) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_and_ranges() {
+        assert_eq!(["7", "4k", "2 MiB", "1GB"].map(parse), [7, 4096, 2 << 20, 1 << 30].map(Ok));
+        assert!(
+            ["", "K", "-1", "1.5M", "1x", "99999999999T"].iter().all(|text| parse(text).is_err())
+        );
+        assert_eq!(["1..2", "..1K", "5.."].map(parse_range), [1..2, 0..1024, 5..u64::MAX].map(Ok));
+        assert!(["2..1", "3", "a..b"].iter().all(|text| parse_range(text).is_err()));
+    }
+}
