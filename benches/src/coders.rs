@@ -1,0 +1,141 @@
+//! Every coder behind one interface, by name.
+
+use varfix::adaptive_huffman::{Variant, block as adaptive};
+use varfix::huffman::block as huffman;
+use varfix::markov_vf::ctw;
+
+/// A block coder under test. Failure is a panic, as a benchmark cannot go on from it.
+pub trait Coder {
+    /// Writes the table and the payload to an output of [`output_len`] bytes, and returns their length.
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize;
+
+    /// Decodes `len` bytes to the start of `output`, which has [`SLACK`] more for the peers that need them.
+    fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]);
+
+    /// Reads and keeps the table of the next block, or returns false if this coder cannot.
+    fn prebuild(&mut self, _input: &[u8], _len: usize) -> bool {
+        false
+    }
+
+    /// Like `decompress`, with the table that call number `block` of `prebuild` kept.
+    fn decode_prebuilt(&mut self, _block: usize, input: &[u8], len: usize, output: &mut [u8]) {
+        self.decompress(input, len, output);
+    }
+}
+
+/// Spare bytes after each buffer.
+pub const SLACK: usize = 64;
+
+/// Enough for any coder's output.
+pub const fn output_len(input_len: usize) -> usize {
+    3 * input_len + 4096
+}
+
+/// A coder that can be benchmarked.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    /// Its name on the command line and in reports.
+    pub name: &'static str,
+    /// The block length at which it runs best.
+    pub block_len: usize,
+    /// Whether it runs when no coder is named.
+    pub by_default: bool,
+    /// Makes a context.
+    pub new: fn() -> Box<dyn Coder>,
+}
+
+pub(crate) const BLOCK: usize = 128 << 10;
+/// For coders that gain nothing from cutting a file.
+pub(crate) const WHOLE: usize = 1 << 24;
+
+impl Entry {
+    pub(crate) const fn new(
+        name: &'static str,
+        block_len: usize,
+        new: fn() -> Box<dyn Coder>,
+    ) -> Self {
+        Self { name, block_len, by_default: true, new }
+    }
+
+    const fn on_request(self) -> Self {
+        Self { by_default: false, ..self }
+    }
+}
+
+/// Our coders, then the peers if they are built.
+pub fn all() -> Vec<Entry> {
+    #[cfg(feature = "peers")]
+    return [&ours()[..], &crate::peers::ALL].concat();
+    #[cfg(not(feature = "peers"))]
+    ours()
+}
+
+/// The varfix block codecs.
+pub fn ours() -> Vec<Entry> {
+    vec![
+        Entry::new("huffman", BLOCK, || Huffman::boxed(huffman::Backend::detect())),
+        Entry::new("huffman-portable", BLOCK, || Huffman::boxed(huffman::Backend::PORTABLE))
+            .on_request(),
+        Entry::new("adaptive", WHOLE, || adaptive_with(Variant::default())),
+        Entry::new("adaptive-full", WHOLE, || adaptive_with(Variant::full_tree())).on_request(),
+        Entry::new("adaptive-nyt", WHOLE, || adaptive_with(Variant::not_yet_transmitted()))
+            .on_request(),
+        Entry::new("adaptive-vitter", WHOLE, || adaptive_with(Variant::vitter())).on_request(),
+        Entry::new("ctw", ctw::BLOCK_LEN, || Box::new((ctw::Encoder::new(), ctw::Decoder::new()))),
+    ]
+}
+
+/// Makes a `Coder` of the two contexts of a codec that has no table.
+macro_rules! without_table {
+    ($($codec:ident),+) => {$(
+        impl Coder for ($codec::Encoder, $codec::Decoder) {
+            fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+                self.0.compress(input, output).unwrap()
+            }
+
+            fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
+                self.1.decompress(input, &mut output[..len]).unwrap();
+            }
+        }
+    )+};
+}
+
+without_table!(adaptive, ctw);
+
+fn adaptive_with(variant: Variant) -> Box<dyn Coder> {
+    Box::new((adaptive::Encoder::with_variant(variant).unwrap(), adaptive::Decoder::new()))
+}
+
+struct Huffman {
+    encoder: huffman::Encoder,
+    decoder: huffman::Decoder,
+    tables: Vec<(huffman::Table, usize)>,
+}
+
+impl Huffman {
+    fn boxed(backend: huffman::Backend) -> Box<dyn Coder> {
+        let (encoder, decoder) =
+            (huffman::Encoder::with_backend(backend), huffman::Decoder::with_backend(backend));
+        Box::new(Self { encoder, decoder, tables: Vec::new() })
+    }
+}
+
+impl Coder for Huffman {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        self.encoder.compress(input, output).unwrap()
+    }
+
+    fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
+        self.decoder.decompress(input, &mut output[..len]).unwrap();
+    }
+
+    fn prebuild(&mut self, input: &[u8], _len: usize) -> bool {
+        self.tables.push(huffman::Table::read(input).unwrap());
+        true
+    }
+
+    fn decode_prebuilt(&mut self, block: usize, input: &[u8], len: usize, output: &mut [u8]) {
+        let (table, used) = &self.tables[block];
+        self.decoder.decode(table, &input[*used..], &mut output[..len]).unwrap();
+    }
+}

@@ -1,0 +1,131 @@
+//! The coders that varfix is compared with, each at its best.
+
+mod kernel;
+
+use endio_bit::{BEBitReader, BEBitWriter};
+
+use crate::coders::{BLOCK, Coder, Entry, WHOLE};
+
+pub(crate) const ALL: [Entry; 8] = [
+    Entry::new("huff0", BLOCK, || Box::new(kernel::Huff0::new())),
+    Entry::new("fse", BLOCK, || Box::new(kernel::Fse::new())),
+    Entry::new("zxc", BLOCK, || Box::new(kernel::Zxc::new())),
+    Entry::new("fsst", WHOLE, || Box::new(Fsst::default())),
+    Entry::new("lz4", WHOLE, || Box::new(Lz4)),
+    Entry::new("zstd-1", WHOLE, || Box::new(kernel::Zstd::new())),
+    Entry::new("ahuff", WHOLE, || Box::new(Ahuff)),
+    Entry::new("memcpy", BLOCK, || Box::new(Memcpy)),
+];
+
+/// A symbol table in the smallest plain form: the count, each length, then each symbol's bytes.
+#[derive(Clone)]
+struct FsstTable {
+    symbols: [fsst::Symbol; 255],
+    lengths: [u8; 255],
+    stored_len: usize,
+}
+
+impl FsstTable {
+    fn write(compressor: &fsst::Compressor, output: &mut [u8]) -> usize {
+        let lengths = &compressor.symbol_lengths()[..compressor.n_symbols()];
+        output[0] = lengths.len() as u8;
+        output[1..][..lengths.len()].copy_from_slice(lengths);
+        compressor.symbol_table().iter().zip(lengths).fold(
+            1 + lengths.len(),
+            |at, (symbol, &len)| {
+                output[at..at + 8].copy_from_slice(&symbol.to_u64().to_le_bytes());
+                at + usize::from(len)
+            },
+        )
+    }
+
+    fn read(input: &[u8]) -> Self {
+        let count = usize::from(input[0]);
+        let mut table =
+            Self { symbols: [fsst::Symbol::ZERO; 255], lengths: [0; 255], stored_len: 1 + count };
+        for (i, &len) in input[1..=count].iter().enumerate() {
+            let mut bytes = [0; 8];
+            bytes[..len.into()].copy_from_slice(&input[table.stored_len..][..len.into()]);
+            (table.symbols[i], table.lengths[i]) = (fsst::Symbol::from_slice(&bytes), len);
+            table.stored_len += usize::from(len);
+        }
+        table
+    }
+
+    fn decode(&self, input: &[u8], output: &mut [u8]) {
+        kernel::fsst_decode(
+            &fsst::Decompressor::new(&self.symbols, &self.lengths),
+            &input[self.stored_len..],
+            output,
+        );
+    }
+}
+
+#[derive(Default)]
+struct Fsst(Vec<FsstTable>);
+
+impl Coder for Fsst {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        let compressor = fsst::Compressor::train(&vec![input]);
+        let table = FsstTable::write(&compressor, output);
+        table + kernel::fsst_encode(&compressor, input, &mut output[table..])
+    }
+
+    fn decompress(&mut self, input: &[u8], _len: usize, output: &mut [u8]) {
+        FsstTable::read(input).decode(input, output);
+    }
+
+    fn prebuild(&mut self, input: &[u8], _len: usize) -> bool {
+        self.0.push(FsstTable::read(input));
+        true
+    }
+
+    fn decode_prebuilt(&mut self, block: usize, input: &[u8], _len: usize, output: &mut [u8]) {
+        self.0[block].decode(input, output);
+    }
+}
+
+struct Lz4;
+
+impl Coder for Lz4 {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        lz4_flex::block::compress_into(input, output).unwrap()
+    }
+
+    fn decompress(&mut self, input: &[u8], _len: usize, output: &mut [u8]) {
+        lz4_flex::block::decompress_into(input, output).unwrap();
+    }
+}
+
+struct Ahuff;
+
+impl Coder for Ahuff {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        let mut cursor = std::io::Cursor::new(output);
+        let (mut codec, mut writer) = (ahuff::Codec::new(256), BEBitWriter::new(&mut cursor));
+        for &byte in input {
+            codec.write_and_update(byte.into(), &mut writer).unwrap();
+        }
+        writer.align().unwrap();
+        drop(writer);
+        cursor.position() as usize
+    }
+
+    fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
+        let (mut codec, mut reader) = (ahuff::Codec::new(256), BEBitReader::new(input));
+        output[..len].fill_with(|| codec.read_and_update(&mut reader).unwrap() as u8);
+    }
+}
+
+struct Memcpy;
+
+impl Coder for Memcpy {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        output[..input.len()].copy_from_slice(input);
+        input.len()
+    }
+
+    fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
+        output[..len].copy_from_slice(input);
+    }
+}

@@ -1,0 +1,51 @@
+//! Development tasks, run as `cargo xtask`.
+#![forbid(unsafe_code)]
+
+mod ci;
+mod corpus;
+mod hpack;
+mod process;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Development tasks for the varfix workspace
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Compare varfix with other coders; `bench --help` lists the options
+    #[command(disable_help_flag = true)]
+    Bench {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Round-trip every file below DIR through every codec, and check the HPACK vectors in DIR/../vectors
+    Corpus { dir: PathBuf },
+    /// Run the checks that a change must pass
+    Ci(ci::Arguments),
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Bench { arguments } => bench(&arguments),
+        Task::Corpus { dir } => corpus::run(&dir),
+        Task::Ci(arguments) => ci::run(&arguments),
+    }
+}
+
+/// The comparison is a program of its own, so that only it builds the peers' C code.
+fn bench(arguments: &[OsString]) -> Result<()> {
+    let mut command = process::cargo(
+        "run --quiet --release --package varfix-benches --features peers --example compare",
+    );
+    command
+        .arg("--manifest-path")
+        .arg(process::root().join("Cargo.toml"))
+        .arg("--")
+        .args(arguments);
+    let status = command.current_dir(std::env::current_dir()?).status()?;
+    std::process::exit(status.code().unwrap_or(1))
+}
