@@ -36,12 +36,21 @@ fn twice(bytes: &[u8; 16]) -> __m256i {
     _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) })
 }
 
+/// Hides where a vector came from, so that the compiler keeps the instructions that made it.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut vector: __m256i) -> __m256i {
+    // SAFETY: the assembly is only a comment.
+    unsafe { core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags)) };
+    vector
+}
+
 /// Broadcasts are plain loads and blends run on any port, so this leaves the shuffle units free.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn four_words(words: [&u64; 4]) -> __m256i {
     let [a, b, c, d] = words;
-    let splat = |word: &u64| _mm256_set1_epi64x(*word as i64);
+    let splat = |word: &u64| opaque(_mm256_set1_epi64x(*word as i64));
     let low = _mm256_blend_epi32::<0b0000_1100>(splat(a), splat(b));
     let high = _mm256_blend_epi32::<0b1100_0000>(splat(c), splat(d));
     _mm256_blend_epi32::<0b1111_0000>(low, high)
@@ -66,47 +75,51 @@ pub(super) fn merge<const LEAF: bool>(
             && (LEAF || zeros.len() >= LEAD + bitmap.zeros() + MARGIN)
     );
     let (leaf, complement) = (_mm256_set1_epi8(leaf as i8), _mm256_set1_epi8(-1));
-    let (mut zero_cursor, mut one_cursor) =
-        (zeros.as_ptr().wrapping_add(LEAD), ones[LEAD..].as_ptr());
-    let steps = bitmap
-        .bytes
-        .as_chunks::<8>()
-        .0
-        .iter()
-        .zip(output.as_chunks_mut::<64>().0)
-        .take(bitmap.len.div_ceil(64));
-    let done = 64 * steps.len();
-    for (bytes, symbols) in steps {
-        let bits = u64::from_le_bytes(*bytes);
-        let ones_before = |bit: usize| (bits << (64 - bit)).count_ones() as usize;
-        for (half, symbols) in symbols.as_chunks_mut::<32>().0.iter_mut().enumerate() {
-            let entry = |i: usize| &MERGE[i % 2][usize::from(bytes[4 * half + i])];
-            let control = four_words([entry(0), entry(1), entry(2), entry(3)]);
-            let (low, high) = (32 * half + 8, 32 * half + 24);
-            // SAFETY: a cursor passes the end of its list by at most the 63 bits that the last step adds to the
-            // bitmap. Loads reach 8 bytes to either side of it, which is within the LEAD and MARGIN asserted above.
-            let around = |cursor: *const u8, low: usize, high: usize| unsafe {
-                _mm256_loadu2_m128i(cursor.add(high).sub(8).cast(), cursor.add(low).sub(8).cast())
-            };
-            let from_ones = _mm256_shuffle_epi8(
-                around(one_cursor, ones_before(low), ones_before(high)),
-                control,
-            );
+    // A step also reads the first bitmap byte of the next one.
+    let steps = bitmap.len.div_ceil(64).min(bitmap.bytes.len().saturating_sub(1) / 8).min(output.len() / 64);
+    if steps == 0 {
+        return Progress::default();
+    }
+    // Each cursor is where the next 16-byte load starts: 8 bytes before its list's place after one more bitmap byte.
+    let first_ones = bitmap.bytes[0].count_ones() as usize;
+    let mut one_cursor = ones.as_ptr().wrapping_add(LEAD + first_ones - 8);
+    let mut zero_cursor = zeros.as_ptr().wrapping_add(LEAD - first_ones);
+    let mut bytes = bitmap.bytes.as_ptr();
+    for step in &mut output.as_chunks_mut::<64>().0[..steps] {
+        for (half, symbols) in step.as_chunks_mut::<32>().0.iter_mut().enumerate() {
+            // SAFETY: `steps` keeps the 9 bytes of each step inside the bitmap's slice. Volatile loads stay narrow,
+            // where the compiler would load a word and spend more on taking it apart.
+            let byte = |i: usize| usize::from(unsafe { bytes.add(4 * half + i).read_volatile() });
+            // SAFETY: as above.
+            let pair = |i: usize| unsafe { bytes.add(4 * half + i).cast::<u16>().read_unaligned() };
+            let control = four_words([&MERGE[0][byte(0)], &MERGE[1][byte(1)], &MERGE[0][byte(2)], &MERGE[1][byte(3)]]);
+            let (low_one, low_zero) = (one_cursor, zero_cursor.wrapping_add(32 * half));
+            advance(&mut one_cursor, &mut zero_cursor, pair(1));
+            // SAFETY: a list's place passes its end by at most the 63 bits that the last step adds to the bitmap.
+            // Loads reach 8 bytes to either side of it, which is within the LEAD and MARGIN asserted above.
+            let halves = |low: *const u8, high: *const u8| unsafe { _mm256_loadu2_m128i(high.cast(), low.cast()) };
+            let from_ones = _mm256_shuffle_epi8(halves(low_one, one_cursor), control);
             let merged = if LEAF {
                 _mm256_blendv_epi8(from_ones, leaf, control)
             } else {
-                let zeros = around(zero_cursor, low - ones_before(low), high - ones_before(high));
-                _mm256_or_si256(
-                    from_ones,
-                    _mm256_shuffle_epi8(zeros, _mm256_xor_si256(control, complement)),
-                )
+                let zeros = halves(low_zero, zero_cursor.wrapping_add(32 * half + 16));
+                _mm256_or_si256(from_ones, _mm256_shuffle_epi8(zeros, _mm256_xor_si256(control, complement)))
             };
             store(symbols, merged);
+            advance(&mut one_cursor, &mut zero_cursor, pair(3));
         }
-        one_cursor = one_cursor.wrapping_add(ones_before(64));
-        zero_cursor = zero_cursor.wrapping_add(64 - ones_before(64));
+        (bytes, zero_cursor) = (bytes.wrapping_add(8), zero_cursor.wrapping_add(64));
     }
-    Progress { done, ones: one_cursor.addr() - ones[LEAD..].as_ptr().addr() }
+    let passed = one_cursor.addr() + 8 - LEAD - ones.as_ptr().addr();
+    Progress { done: 64 * steps, ones: passed - bitmap.bytes[8 * steps].count_ones() as usize }
+}
+
+/// Moves the cursor of the ones forward and that of the zeros back by the ones in `bits`.
+#[inline]
+#[target_feature(enable = "popcnt")]
+fn advance(one_cursor: &mut *const u8, zero_cursor: &mut *const u8, bits: u16) {
+    let ones = bits.count_ones() as usize;
+    (*one_cursor, *zero_cursor) = (one_cursor.wrapping_add(ones), zero_cursor.wrapping_sub(ones));
 }
 
 /// A table of `16 * ROWS` bytes, where `ROWS` is a power of two up to 16.
