@@ -3,6 +3,7 @@
 use varfix::adaptive_huffman::{Variant, block as adaptive};
 use varfix::huffman::block as huffman;
 use varfix::markov_vf::ctw;
+use varfix::tunstall::block as tunstall;
 
 /// A block coder under test. Failure is a panic, as a benchmark cannot go on from it.
 pub trait Coder {
@@ -76,6 +77,7 @@ pub fn ours() -> Vec<Entry> {
         Entry::new("huffman", BLOCK, || Huffman::boxed(huffman::Backend::detect())),
         Entry::new("huffman-portable", BLOCK, || Huffman::boxed(huffman::Backend::PORTABLE))
             .on_request(),
+        Entry::new("tunstall", tunstall::PREFERRED_BLOCK_LEN, || Box::<Tunstall>::default()),
         Entry::new("adaptive", WHOLE, || adaptive_with(Variant::default())),
         Entry::new("adaptive-full", WHOLE, || adaptive_with(Variant::full_tree())).on_request(),
         Entry::new("adaptive-nyt", WHOLE, || adaptive_with(Variant::not_yet_transmitted()))
@@ -106,36 +108,44 @@ fn adaptive_with(variant: Variant) -> Box<dyn Coder> {
     Box::new((adaptive::Encoder::with_variant(variant).unwrap(), adaptive::Decoder::new()))
 }
 
-struct Huffman {
-    encoder: huffman::Encoder,
-    decoder: huffman::Decoder,
-    tables: Vec<(huffman::Table, usize)>,
+/// Declares a `Coder` for a codec whose blocks start with their table.
+macro_rules! with_table {
+    ($($name:ident($codec:ident)),+) => {$(
+        #[derive(Default)]
+        struct $name {
+            encoder: $codec::Encoder,
+            decoder: $codec::Decoder,
+            tables: Vec<($codec::Table, usize)>,
+        }
+
+        impl Coder for $name {
+            fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+                self.encoder.compress(input, output).unwrap()
+            }
+
+            fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
+                self.decoder.decompress(input, &mut output[..len]).unwrap();
+            }
+
+            fn prebuild(&mut self, input: &[u8], _len: usize) -> bool {
+                self.tables.push($codec::Table::read(input).unwrap());
+                true
+            }
+
+            fn decode_prebuilt(&mut self, block: usize, input: &[u8], len: usize, output: &mut [u8]) {
+                let (table, used) = &self.tables[block];
+                self.decoder.decode(table, &input[*used..], &mut output[..len]).unwrap();
+            }
+        }
+    )+};
 }
+
+with_table!(Huffman(huffman), Tunstall(tunstall));
 
 impl Huffman {
     fn boxed(backend: huffman::Backend) -> Box<dyn Coder> {
         let (encoder, decoder) =
             (huffman::Encoder::with_backend(backend), huffman::Decoder::with_backend(backend));
         Box::new(Self { encoder, decoder, tables: Vec::new() })
-    }
-}
-
-impl Coder for Huffman {
-    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
-        self.encoder.compress(input, output).unwrap()
-    }
-
-    fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
-        self.decoder.decompress(input, &mut output[..len]).unwrap();
-    }
-
-    fn prebuild(&mut self, input: &[u8], _len: usize) -> bool {
-        self.tables.push(huffman::Table::read(input).unwrap());
-        true
-    }
-
-    fn decode_prebuilt(&mut self, block: usize, input: &[u8], len: usize, output: &mut [u8]) {
-        let (table, used) = &self.tables[block];
-        self.decoder.decode(table, &input[*used..], &mut output[..len]).unwrap();
     }
 }

@@ -137,7 +137,8 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
 #[inline]
 fn zero_padded(tail: &[u8]) -> [u8; 8] {
     let word = if let (Some(first), Some(last)) = (tail.first_chunk(), tail.last_chunk()) {
-        u64::from(u32::from_le_bytes(*first)) | u64::from(u32::from_le_bytes(*last)) << (8 * (tail.len() - 4))
+        u64::from(u32::from_le_bytes(*first))
+            | u64::from(u32::from_le_bytes(*last)) << (8 * (tail.len() - 4))
     } else if let Some(last) = tail.len().checked_sub(1) {
         let byte = |i: usize| u64::from(tail[i]) << (8 * i);
         byte(0) | byte(last / 2) | byte(last)

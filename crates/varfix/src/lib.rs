@@ -19,5 +19,6 @@ mod frame;
 #[cfg(feature = "frame")]
 pub use frame::{
     Codec, CodecUsage, Error, Info, Loss, MAX_BLOCK_LEN, MAX_THREADS, Options, Reader, Recovery,
-    SeekReader, Writer, compress, compress_with, decompress, decompress_with, inspect, recover,
+    SeekReader, Table, Writer, compress, compress_with, decompress, decompress_with, inspect,
+    recover,
 };

@@ -11,11 +11,15 @@ use crate::console::Usage;
 use crate::size;
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("choice").conflicts_with("table"))]
 pub(crate) struct Arguments {
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
     coding: Coding,
+    /// Huffman or Tunstall codes, whichever suits each block, with no learned dictionary
+    #[arg(long, group = "choice")]
+    fast: bool,
     /// The smallest output, slowly: the same as --codec ctw
     #[arg(long, group = "choice")]
     best: bool,
@@ -35,6 +39,9 @@ pub(super) fn codec_parser(codecs: &[Codec]) -> impl TypedValueParser<Value = Co
 impl Arguments {
     fn options(&self) -> Result<Options> {
         let mut options = self.coding.options()?;
+        if self.fast {
+            options = options.fast();
+        }
         if let Some(codec) = self.codec.or(self.best.then_some(Codec::Ctw)) {
             options = options.codec(codec);
         }
@@ -55,7 +62,7 @@ fn compressed_name(path: &Path) -> Result<PathBuf> {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let options = arguments.options()?;
-    arguments.files.convert(compressed_name, |input, output| {
+    arguments.files.convert(&arguments.coding, compressed_name, |input, output| {
         let allowed = arguments.files.force || !output.is_terminal();
         ensure!(
             allowed,

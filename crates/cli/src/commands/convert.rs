@@ -1,11 +1,11 @@
 //! What compressing and decompressing share: turning each input into an output.
 
-use std::io::{self, BufRead, ErrorKind, Write};
+use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::Result;
-use varfix::Options;
+use anyhow::{Context, Result};
+use varfix::{Options, Table};
 
 use crate::console::{self, Usage};
 use crate::files::{Identity, Input, Output, Target, each_input, is_standard};
@@ -18,15 +18,29 @@ pub(super) struct Coding {
     /// Threads to use; 0 means one per core [default: one per core, up to 4]
     #[arg(short = 'T', long, value_name = "N")]
     threads: Option<usize>,
+    /// A table made by `varfix train`; what is compressed with it opens only with it
+    #[arg(long, value_name = "T.vft")]
+    table: Option<PathBuf>,
 }
 
 impl Coding {
     pub(super) fn options(&self) -> Result<Options> {
         let default = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4));
-        Ok(Options::new()
+        let options = Options::new()
             .threads(self.threads.unwrap_or_else(default))
-            .map_err(|error| Usage(error.to_string()))?)
+            .map_err(|error| Usage(error.to_string()))?;
+        let Some(path) = &self.table else { return Ok(options) };
+        let (table, _) =
+            Input::open(path).and_then(read_table).with_context(|| Input::name(path))?;
+        Ok(options.table(table))
     }
+}
+
+/// Reads a `.vft` file, and returns its length too.
+pub(super) fn read_table(input: impl Read) -> Result<(Table, usize)> {
+    let mut file = Vec::new();
+    input.take(Table::MAX_VFT_LEN as u64 + 1).read_to_end(&mut file)?;
+    Ok((Table::from_vft(&file)?, file.len()))
 }
 
 #[derive(clap::Args)]
@@ -52,21 +66,18 @@ pub(super) struct Files {
 }
 
 impl Files {
-    /// Whether output goes to a place that the user gave.
-    pub(super) fn has_target(&self) -> bool {
-        self.stdout || self.output.is_some()
-    }
-
     /// Runs `convert` from each input to its output, which `derive` names unless the user did.
     pub(super) fn convert(
         &self,
+        coding: &Coding,
         derive: impl Fn(&Path) -> Result<PathBuf>,
         mut convert: impl FnMut(&mut Input, &mut Output) -> Result<()>,
     ) -> Result<ExitCode> {
         if self.files.len() > 1 && self.output.as_deref().is_some_and(|path| !is_standard(path)) {
             return Err(Usage("-o takes one input; use -c to join several".to_owned()).into());
         }
-        let inputs = self.files.iter().filter_map(|path| Identity::of(path)).collect();
+        let inputs =
+            self.files.iter().chain(&coding.table).filter_map(|path| Identity::of(path)).collect();
         Ok(each_input(&self.files, |mut input| {
             let path = match &self.output {
                 Some(path) => path.clone(),
@@ -74,7 +85,7 @@ impl Files {
                 None => derive(input.path())?,
             };
             let (explicit, overwrite, source) =
-                (self.has_target(), self.force, input.regular().cloned());
+                (self.output.is_some(), self.force, input.regular().cloned());
             let mut output =
                 Output::create(Target { path, explicit, overwrite, inputs: &inputs, source })?;
             if output.is_terminal() {

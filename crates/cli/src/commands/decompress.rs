@@ -36,7 +36,7 @@ fn original_name(path: &Path) -> Result<PathBuf> {
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let options = arguments.coding.options()?;
     let mut damaged = false;
-    let status = arguments.files.convert(original_name, |input, output| {
+    let status = arguments.files.convert(&arguments.coding, original_name, |input, output| {
         if !arguments.files.force {
             input.refuse_terminal()?;
         }

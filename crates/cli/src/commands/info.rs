@@ -1,17 +1,20 @@
 use std::fmt::Write as _;
+use std::io::Read;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use serde_json::json;
-use varfix::Info;
+use varfix::{Info, Table};
+
+use super::convert::read_table;
 
 use crate::console;
 use crate::files::{Input, each_input};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// A compressed file; - is standard input
+    /// A compressed file or a table; - is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
     /// Print JSON
@@ -42,6 +45,7 @@ fn frame_json(name: &str, info: &Info) -> serde_json::Value {
         "packed": info.packed_len(),
         "rate": rate(info.packed_len(), info.original_len()),
         "codecs": codecs.collect::<Vec<_>>(),
+        "tables": info.table_ids().map(|id| format!("{id:016x}")).collect::<Vec<_>>(),
     })
 }
 
@@ -61,14 +65,34 @@ fn frame_text(name: &str, info: &Info) -> String {
         let rate = rate(packed, bytes).map_or("-".to_owned(), |rate| format!("{rate:.3}"));
         let _ = writeln!(text, "{label:<10}{blocks:>10}{bytes:>16}{packed:>16}{rate:>11}");
     }
+    for id in info.table_ids() {
+        let _ = writeln!(text, "needs table {id:016x}");
+    }
     text
 }
 
+fn describe_table(name: &str, (table, len): (Table, usize), as_json: bool) -> String {
+    let (codec, id) = (table.codec().name(), format!("{:016x}", table.id()));
+    match as_json {
+        true => format!(
+            "{:#}\n",
+            json!({ "file": name, "format": "vft", "codec": codec, "id": id, "packed": len })
+        ),
+        false => format!("{name}: varfix table {id} for the {codec} codec, {len} bytes\n"),
+    }
+}
+
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
-    Ok(each_input(std::slice::from_ref(&arguments.file), |input| {
+    Ok(each_input(std::slice::from_ref(&arguments.file), |mut input| {
         input.refuse_terminal()?;
         let name = Input::name(input.path());
-        let info = varfix::inspect(input)?;
+        let mut magic = Vec::new();
+        input.by_ref().take(4).read_to_end(&mut magic)?;
+        let whole = magic.as_slice().chain(input);
+        if Table::is_vft(&magic) {
+            return console::print(describe_table(&name, read_table(whole)?, arguments.json));
+        }
+        let info = varfix::inspect(whole)?;
         console::print(if arguments.json {
             format!("{:#}\n", frame_json(&name, &info))
         } else {

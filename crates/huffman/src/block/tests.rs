@@ -371,3 +371,8 @@ fn deserialising_validates() {
     assert_eq!(serde_json::from_str::<Table>(&json).unwrap(), table);
     assert!(serde_json::from_str::<Table>(&json.replacen('0', "1", 1)).is_err());
 }
+
+#[test]
+fn the_example_in_the_format_description() {
+    assert!(compress(b"abac").ends_with(&[0x0a, 0x02]));
+}

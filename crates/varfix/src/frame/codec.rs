@@ -5,9 +5,14 @@ use std::fmt;
 use varfix_adaptive_huffman::block as adaptive;
 use varfix_huffman::block as huffman;
 use varfix_markov_vf::ctw;
+use varfix_tunstall::block as tunstall;
 
-use super::Error;
+use super::error::Cause;
+use super::record::Kind;
 use super::scanner::Record;
+use super::shared::Shared;
+use super::table::Code;
+use super::{Error, Table};
 
 /// A way to code a block.
 ///
@@ -21,6 +26,8 @@ pub enum Codec {
     Stored = 0,
     /// A Huffman code for each block.
     Huffman = 1,
+    /// A plural Tunstall code for each block. It beats Huffman's below about 2 bits a byte.
+    Tunstall = 2,
     /// A Huffman code that adapts as it goes, with no table.
     Adaptive = 3,
     /// Context-tree weighting: the smallest output, and by far the slowest. It takes up to 128 MiB a thread.
@@ -29,13 +36,15 @@ pub enum Codec {
 
 impl Codec {
     /// Every codec.
-    pub const ALL: &[Self] = &[Self::Stored, Self::Huffman, Self::Adaptive, Self::Ctw];
+    pub const ALL: &[Self] =
+        &[Self::Stored, Self::Huffman, Self::Tunstall, Self::Adaptive, Self::Ctw];
 
     /// Its name on the command line.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Stored => "stored",
             Self::Huffman => "huffman",
+            Self::Tunstall => "tunstall",
             Self::Adaptive => "adaptive",
             Self::Ctw => "ctw",
         }
@@ -53,6 +62,7 @@ impl Codec {
     pub(super) fn default_block_len(self) -> usize {
         match self {
             Self::Stored | Self::Huffman => 128 << 10,
+            Self::Tunstall => tunstall::PREFERRED_BLOCK_LEN,
             Self::Adaptive => 1 << 20,
             Self::Ctw => ctw::BLOCK_LEN,
         }
@@ -78,13 +88,27 @@ pub(super) fn mask(input: &[u8], checksum: u64, output: &mut [u8]) {
     }
 }
 
-/// Each context is made when first needed.
-#[derive(Default)]
-pub(super) struct Encoders {
-    huffman: Option<Box<huffman::Encoder>>,
-    adaptive: Option<Box<adaptive::Encoder>>,
-    ctw: Option<ctw::Encoder>,
+/// Declares a context of each kind for every codec, made when it is first asked for.
+macro_rules! contexts {
+    ($($codec:ident),+) => {
+        contexts!(Encoders of Encoder: $($codec),+);
+        contexts!(Decoders of Decoder: $($codec),+);
+    };
+    ($name:ident of $context:ident: $($codec:ident),+) => {
+        #[derive(Default)]
+        pub(super) struct $name {
+            $($codec: Option<Box<$codec::$context>>,)+
+        }
+
+        impl $name {
+            $(pub(super) fn $codec(&mut self) -> &mut $codec::$context {
+                self.$codec.get_or_insert_default()
+            })+
+        }
+    };
 }
+
+contexts!(huffman, tunstall, adaptive, ctw);
 
 impl Encoders {
     /// Codes a block with its own table. `None` if it does not fit.
@@ -96,56 +120,74 @@ impl Encoders {
     ) -> Option<usize> {
         match codec {
             Codec::Stored => None,
-            Codec::Huffman => self.huffman.get_or_insert_default().compress(input, output).ok(),
-            Codec::Adaptive => self.adaptive.get_or_insert_default().compress(input, output).ok(),
-            Codec::Ctw => self.ctw.get_or_insert_default().compress(input, output).ok(),
+            Codec::Huffman => self.huffman().compress(input, output).ok(),
+            Codec::Tunstall => self.tunstall().compress(input, output).ok(),
+            Codec::Adaptive => self.adaptive().compress(input, output).ok(),
+            Codec::Ctw => self.ctw().compress(input, output).ok(),
+        }
+    }
+
+    /// Codes a block with `table`. `None` if it does not fit, or has a byte that the table lacks.
+    pub(super) fn encode(
+        &mut self,
+        table: &Table,
+        input: &[u8],
+        output: &mut [u8],
+    ) -> Option<usize> {
+        match table.code() {
+            Code::Huffman(table) => self.huffman().encode(table, input, output).ok(),
+            Code::Tunstall(table) => self.tunstall().encode(table, input, output).ok(),
         }
     }
 }
 
-/// Each context is made when first needed.
-#[derive(Default)]
-pub(super) struct Decoders {
-    huffman: Option<Box<huffman::Decoder>>,
-    adaptive: Option<Box<adaptive::Decoder>>,
-    ctw: Option<ctw::Decoder>,
-}
-
-type Cause = Box<dyn std::error::Error + Send + Sync>;
-
 impl Decoders {
     /// Decodes a block into an `output` of its length, and checks it.
-    pub(super) fn decode(
+    pub(super) fn block(
         &mut self,
         record: &Record,
         payload: &[u8],
+        shared: Option<&Shared>,
         output: &mut [u8],
     ) -> Result<(), Error> {
         let Record { header, at } = *record;
         let codec = Codec::from_id(header.codec)?;
-        let result: Result<(), Cause> = match codec {
-            Codec::Stored if payload.len() != output.len() => {
-                return Err(Error::DamagedHeader { at });
-            }
-            Codec::Stored => {
-                mask(payload, header.checksum, output);
-                Ok(())
-            }
-            Codec::Huffman => self
-                .huffman
-                .get_or_insert_default()
-                .decompress(payload, output)
-                .map_err(Cause::from),
-            Codec::Adaptive => self
-                .adaptive
-                .get_or_insert_default()
-                .decompress(payload, output)
-                .map_err(Cause::from),
-            Codec::Ctw => {
-                self.ctw.get_or_insert_default().decompress(payload, output).map_err(Cause::from)
-            }
+        let result = if header.kind == Kind::SharedBlock {
+            let table =
+                shared.map(Shared::table).transpose()?.filter(|table| table.codec() == codec);
+            self.decode(&table.ok_or(Error::NoTableInForce { at })?, payload, output)
+        } else {
+            self.decompress(codec, payload, header.checksum, output)
         };
         result.map_err(|cause| Error::DamagedBlock { at, codec, cause })?;
         header.verify(output, at)
+    }
+
+    fn decompress(
+        &mut self,
+        codec: Codec,
+        input: &[u8],
+        checksum: u64,
+        output: &mut [u8],
+    ) -> Result<(), Cause> {
+        match codec {
+            Codec::Stored if input.len() != output.len() => {
+                return Err("its two lengths differ".into());
+            }
+            Codec::Stored => mask(input, checksum, output),
+            Codec::Huffman => self.huffman().decompress(input, output)?,
+            Codec::Tunstall => self.tunstall().decompress(input, output)?,
+            Codec::Adaptive => self.adaptive().decompress(input, output)?,
+            Codec::Ctw => self.ctw().decompress(input, output)?,
+        }
+        Ok(())
+    }
+
+    fn decode(&mut self, table: &Table, input: &[u8], output: &mut [u8]) -> Result<(), Cause> {
+        match table.code() {
+            Code::Huffman(table) => self.huffman().decode(table, input, output)?,
+            Code::Tunstall(table) => self.tunstall().decode(table, input, output)?,
+        }
+        Ok(())
     }
 }

@@ -2,6 +2,9 @@ use std::{fmt, io};
 
 use super::Codec;
 
+/// Another crate's error.
+pub(super) type Cause = Box<dyn std::error::Error + Send + Sync>;
+
 /// Why a frame could not be written or read. Each `at` is a position in the compressed input, in bytes.
 ///
 /// The `Read` and `Write` adapters wrap it in an [`io::Error`], and `Error::from` unwraps that again.
@@ -95,6 +98,50 @@ pub enum Error {
         /// Where it should end.
         at: u64,
     },
+    /// A block needs a shared table, but none for its codec comes before it.
+    #[non_exhaustive]
+    NoTableInForce {
+        /// Where the record starts.
+        at: u64,
+    },
+    /// The frame was written with a [`Table`](crate::Table), and none was given.
+    #[non_exhaustive]
+    TableNeeded {
+        /// That table's id.
+        id: u64,
+        /// Its codec.
+        codec: Codec,
+    },
+    /// The frame was written with another [`Table`](crate::Table).
+    #[non_exhaustive]
+    WrongTable {
+        /// The id of the table that it was written with.
+        needed: u64,
+        /// The id of the table given.
+        given: u64,
+    },
+    /// A file does not start with the magic number of a `.vft`.
+    NotATable,
+    /// A `.vft` file is damaged.
+    #[non_exhaustive]
+    DamagedTable {
+        /// What is wrong with it.
+        cause: Box<dyn std::error::Error + Send + Sync>,
+    },
+    /// A `.vft` file is longer than [`Table::MAX_VFT_LEN`](crate::Table::MAX_VFT_LEN), or claims to be.
+    #[non_exhaustive]
+    TableTooLong {
+        /// The limit in bytes.
+        limit: usize,
+    },
+    /// A table was asked of a codec that has none.
+    #[non_exhaustive]
+    NotTrainable {
+        /// That codec.
+        codec: Codec,
+    },
+    /// The samples to train on are empty.
+    NoSamples,
     /// A block is longer than [`MAX_BLOCK_LEN`](crate::MAX_BLOCK_LEN).
     #[non_exhaustive]
     BlockTooLong {
@@ -164,6 +211,23 @@ impl fmt::Display for Error {
             Self::BlockTooLong { len, limit } => {
                 write!(f, "a block of {len} bytes is over the limit of {limit}")
             }
+            Self::NoTableInForce { at } => {
+                write!(f, "damaged: the table for the block at byte {at} is missing")
+            }
+            Self::TableNeeded { id, codec } => {
+                write!(f, "missing table: it was compressed with the {codec} table {id:016x}")
+            }
+            Self::WrongTable { needed, given } => write!(
+                f,
+                "wrong table: it was compressed with table {needed:016x}, not {given:016x}"
+            ),
+            Self::NotATable => f.write_str("not a varfix table"),
+            Self::DamagedTable { cause } => write!(f, "damaged table: {cause}"),
+            Self::TableTooLong { limit } => {
+                write!(f, "the table is over the limit of {limit} bytes")
+            }
+            Self::NotTrainable { codec } => write!(f, "the {codec} codec has no table"),
+            Self::NoSamples => f.write_str("there is nothing to train on: the samples are empty"),
             Self::ZeroBlockLen => f.write_str("a block must hold at least 1 byte"),
             Self::TooManyThreads { threads, limit } => {
                 write!(f, "{threads} threads are over the limit of {limit}")

@@ -1,7 +1,9 @@
+use std::collections::BTreeSet;
 use std::io::Read;
 
 use super::record::{Kind, VERSION};
 use super::scanner::{Record, Scanner};
+use super::shared::table_id;
 use super::{Codec, Error};
 
 /// What [`inspect`] found.
@@ -10,6 +12,7 @@ pub struct Info {
     frames: u64,
     packed_len: u64,
     codecs: Vec<CodecUsage>,
+    table_ids: BTreeSet<u64>,
 }
 
 /// One codec's share of a file.
@@ -36,6 +39,11 @@ pub fn inspect(input: impl Read) -> Result<Info, Error> {
         info.packed_len = scanner.position();
         if header.kind.is_index() {
             continue;
+        }
+        if header.kind == Kind::TableId {
+            header.verify(&payload[..header.payload_len], at)?;
+            info.table_ids
+                .insert(table_id(&Record { header, at }, &payload[..header.payload_len])?);
         }
         let codec = Codec::from_id(header.codec)?;
         let slot =
@@ -76,6 +84,11 @@ impl Info {
     /// The length of the input.
     pub fn packed_len(&self) -> u64 {
         self.packed_len
+    }
+
+    /// The ids of the [`Table`](crate::Table)s that it needs.
+    pub fn table_ids(&self) -> impl Iterator<Item = u64> {
+        self.table_ids.iter().copied()
     }
 
     /// The codecs in use.

@@ -7,12 +7,15 @@ mod info;
 mod oneshot;
 mod options;
 mod pipeline;
+mod plan;
 mod reader;
 mod record;
 mod recover;
 mod scanner;
 mod seek;
-mod span;
+mod shared;
+mod table;
+mod vft;
 mod writer;
 
 pub use codec::Codec;
@@ -23,6 +26,7 @@ pub use options::Options;
 pub use reader::Reader;
 pub use recover::{Loss, Recovery, recover};
 pub use seek::SeekReader;
+pub use table::Table;
 pub use writer::Writer;
 
 /// The most original bytes in one block.

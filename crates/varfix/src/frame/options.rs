@@ -1,6 +1,8 @@
-use super::{Codec, Error, MAX_BLOCK_LEN, MAX_THREADS};
+use super::{Codec, Error, MAX_BLOCK_LEN, MAX_THREADS, Table};
 
-/// Settings for writing and reading frames. Readers ignore the choice of codec and the block length.
+/// Settings for writing and reading frames. Readers use only the threads and the table.
+///
+/// Of [`codec`](Self::codec), [`fast`](Self::fast) and [`table`](Self::table), the last one called holds.
 ///
 /// ```
 /// use varfix::{Codec, Options};
@@ -13,9 +15,17 @@ use super::{Codec, Error, MAX_BLOCK_LEN, MAX_THREADS};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
-    pub(super) codec: Codec,
+    pub(super) choice: Choice,
     pub(super) block_len: Option<usize>,
     pub(super) threads: usize,
+}
+
+/// How blocks get their codec.
+#[derive(Clone, Debug)]
+pub(super) enum Choice {
+    Fast,
+    Codec(Codec),
+    Table(Table),
 }
 
 impl Default for Options {
@@ -27,15 +37,31 @@ impl Default for Options {
 impl Options {
     /// The default choice of codec, on one thread.
     pub fn new() -> Self {
-        Self { codec: Codec::Huffman, block_len: None, threads: 1 }
+        Self { choice: Choice::Fast, block_len: None, threads: 1 }
     }
 
     /// Uses this codec for every block that it shrinks.
     pub fn codec(self, codec: Codec) -> Self {
-        Self { codec, ..self }
+        Self { choice: Choice::Codec(codec), ..self }
     }
 
-    /// Puts at most this many original bytes in a block, from 1 to [`MAX_BLOCK_LEN`]. By default each codec has its own.
+    /// Uses Huffman or Tunstall codes, whichever suits each block, and learns no dictionary.
+    pub fn fast(self) -> Self {
+        Self { choice: Choice::Fast, ..self }
+    }
+
+    /// Writes with this table, and lets readers open what was written with it.
+    pub fn table(self, table: Table) -> Self {
+        Self { choice: Choice::Table(table), ..self }
+    }
+
+    pub(super) fn supplied_table(&self) -> Option<&Table> {
+        if let Choice::Table(table) = &self.choice { Some(table) } else { None }
+    }
+
+    /// Cuts the input into blocks of this many bytes, from 1 to [`MAX_BLOCK_LEN`].
+    ///
+    /// By default the length suits the codec, and blocks also end where the content changes kind.
     pub fn block_len(self, len: usize) -> Result<Self, Error> {
         match len {
             0 => Err(Error::ZeroBlockLen),

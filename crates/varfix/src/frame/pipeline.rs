@@ -93,7 +93,7 @@ mod parallel {
 
         /// Enough that a thread finds a job waiting while the caller reads and writes.
         pub(super) fn capacity(&self) -> usize {
-            2 * self.size
+            self.size + 2
         }
 
         /// Whether there are threads to use. If the system refuses them, the caller's thread does the work.

@@ -1,4 +1,6 @@
+use super::shared::Shared;
 use std::io::{self, BufRead, Read};
+use std::sync::Arc;
 use std::{fmt, mem};
 
 use super::codec::Decoders;
@@ -12,6 +14,7 @@ use super::{Error, Options, read_buffered, room};
 struct Batch {
     records: Vec<Record>,
     payloads: Vec<u8>,
+    shared: Option<Arc<Shared>>,
     content: Vec<u8>,
     /// The length of the content that passed its checksums.
     valid: usize,
@@ -27,7 +30,7 @@ impl Job for Batch {
         for record in &self.records {
             let payload = &self.payloads[start..start + record.header.payload_len];
             let output = &mut room(&mut self.content, self.valid + record.header.len)[self.valid..];
-            if let Err(error) = decoders.decode(record, payload, output) {
+            if let Err(error) = decoders.block(record, payload, self.shared.as_deref(), output) {
                 self.error = Some(error);
                 return;
             }
@@ -53,6 +56,8 @@ impl Job for Batch {
 /// ```
 pub struct Reader<R> {
     scanner: Scanner<R>,
+    options: Options,
+    shared: Option<Arc<Shared>>,
     pipeline: Pipeline<Batch>,
     /// How much content to gather in a batch.
     batch_len: usize,
@@ -87,6 +92,8 @@ impl<R: Read> Reader<R> {
     pub(super) fn with_limit(input: R, options: &Options, limit: u64) -> Self {
         Self {
             scanner: Scanner::new(input),
+            options: options.clone(),
+            shared: None,
             pipeline: Pipeline::new(options.threads),
             // Alone, one block at a time stays in cache. Threads need enough work to pay for waking them.
             batch_len: if options.threads > 1 { 1 << 20 } else { 1 },
@@ -111,6 +118,7 @@ impl<R: Read> Reader<R> {
     /// Reads blocks into `batch`, and returns the state that follows.
     fn gather(&mut self, batch: &mut Batch) -> Result<State, Error> {
         let (mut payloads_len, mut len) = (0, 0);
+        batch.shared = self.shared.clone();
         while len.max(payloads_len) < self.batch_len && batch.records.len() < 4096 {
             let Some(record) = self.scanner.next(&mut batch.payloads, payloads_len)? else {
                 return Ok(State::Ended);
@@ -123,9 +131,18 @@ impl<R: Read> Reader<R> {
                 }
                 (payloads_len, len) = (payloads_len + header.payload_len, len + header.len);
                 batch.records.push(record);
+            } else {
+                let payload = &batch.payloads[payloads_len..][..header.payload_len];
+                let table =
+                    header.kind.is_table().then(|| Shared::new(&record, payload, &self.options));
+                self.shared = table.transpose()?.map(Arc::new);
             }
             if header.flushed || header.kind == Kind::End {
                 return Ok(State::Paused);
+            }
+            // A batch has one table, which also bounds the memory that built tables take.
+            if !header.kind.has_content() {
+                break;
             }
         }
         Ok(State::Scanning)

@@ -32,6 +32,12 @@ pub(super) fn checksum(bytes: &[u8], offset: u64) -> u64 {
 pub(super) enum Kind {
     /// Content, with its own table if the codec needs one.
     Block = 0,
+    /// Content, coded with the table in force.
+    SharedBlock = 1,
+    /// A table, in force until the next table or index.
+    Table = 2,
+    /// The same, but only the id of a table that the reader must have.
+    TableId = 3,
     /// Lists the records since the last index.
     Index = 4,
     /// The last index, which ends the frame.
@@ -39,14 +45,19 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    const ALL: [Self; 3] = [Self::Block, Self::Index, Self::End];
+    const ALL: [Self; 6] =
+        [Self::Block, Self::SharedBlock, Self::Table, Self::TableId, Self::Index, Self::End];
 
     pub(super) fn is_index(self) -> bool {
         matches!(self, Self::Index | Self::End)
     }
 
     pub(super) fn has_content(self) -> bool {
-        matches!(self, Self::Block)
+        matches!(self, Self::Block | Self::SharedBlock)
+    }
+
+    pub(super) fn is_table(self) -> bool {
+        matches!(self, Self::Table | Self::TableId)
     }
 }
 

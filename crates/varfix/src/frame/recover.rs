@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use super::codec::Decoders;
 use super::record::{Header, Kind, PREAMBLE, check_preamble};
 use super::scanner::Record;
+use super::shared::Shared;
 use super::{Error, Options, room};
 
 /// A header can claim any offset, so zeros for lost bytes are limited to this, plus 64 for each byte of input read.
@@ -63,7 +64,8 @@ impl Recovery {
 
 /// Writes every undamaged block of `input` to `output`, with zeros for lost ones so that the rest keep their offsets.
 ///
-/// It fails only if reading or writing does, or if the input has no trace of a frame. It needs no seeking.
+/// It fails only if reading or writing does, if the input has no trace of a frame, or if it needs a [`Table`](crate::Table)
+/// that `options` lacks. It needs no seeking. A block is lost too if the dictionary that it shares is.
 ///
 /// ```
 /// let options = varfix::Options::new().block_len(4)?;
@@ -76,11 +78,7 @@ impl Recovery {
 /// assert_eq!((recovery.losses()[0].start(), recovery.losses()[0].end()), (0, Some(4)));
 /// # Ok::<(), varfix::Error>(())
 /// ```
-pub fn recover(
-    input: impl Read,
-    output: impl Write,
-    _options: &Options,
-) -> Result<Recovery, Error> {
+pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Result<Recovery, Error> {
     let mut window = Window { input, bytes: Vec::new(), start: 0, at: 0, ended: false };
     let mut salvage = Salvage {
         output,
@@ -91,7 +89,7 @@ pub fn recover(
         filled: 0,
     };
     let (mut decoders, mut content) = (Decoders::default(), Vec::new());
-    let mut seen_frame = false;
+    let (mut shared, mut seen_frame) = (None, false);
     // Records may overlap in a crafted file. Retrying inside a failed one is rationed, which keeps the time linear.
     let mut wasted = 0;
 
@@ -120,8 +118,15 @@ pub fn recover(
         let record_len = header_len + header.payload_len;
         let result = match window.peek(record_len)?.get(header_len..record_len) {
             None => Err(Error::Truncated { at }),
-            Some(payload) if header.kind.has_content() => {
-                decoders.decode(&Record { header, at }, payload, room(&mut content, header.len))
+            Some(payload) if header.kind.has_content() => decoders.block(
+                &Record { header, at },
+                payload,
+                shared.as_ref(),
+                room(&mut content, header.len),
+            ),
+            Some(payload) if header.kind.is_table() => {
+                Shared::new(&Record { header, at }, payload, options)
+                    .map(|table| shared = Some(table))
             }
             Some(payload) => header.verify(payload, at),
         };
@@ -130,6 +135,9 @@ pub fn recover(
                 seen_frame = true;
                 salvage.save(&Record { header, at }, &content[..header.len])?;
                 window.advance(record_len);
+            }
+            Err(error @ (Error::TableNeeded { .. } | Error::WrongTable { .. })) => {
+                return Err(error);
             }
             Err(error) => {
                 salvage.note(error);

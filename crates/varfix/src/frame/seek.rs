@@ -6,6 +6,7 @@ use super::codec::Decoders;
 use super::index::{self, Entry, TRAILER_LEN};
 use super::record::{Header, Kind, PREAMBLE, check_preamble};
 use super::scanner::{Record, read_up_to};
+use super::shared::Shared;
 use super::{Error, MAX_BLOCK_LEN, Options, read_buffered, room};
 
 /// Random access to the original bytes of a file of one or more frames.
@@ -26,7 +27,10 @@ use super::{Error, MAX_BLOCK_LEN, Options, read_buffered, room};
 /// ```
 pub struct SeekReader<R> {
     file: File<R>,
+    options: Options,
     decoders: Decoders,
+    /// The table last used, and where its record starts.
+    shared: Option<(u64, Shared)>,
     pages: Vec<PageSummary>,
     /// The number of the page in use, and its records.
     page: Option<(usize, Vec<Place>)>,
@@ -151,12 +155,14 @@ impl<R: Read + Seek> SeekReader<R> {
     }
 
     /// Like [`new`](Self::new), with options. It always decodes on the caller's thread.
-    pub fn with_options(input: R, _options: &Options) -> Result<Self, Error> {
+    pub fn with_options(input: R, options: &Options) -> Result<Self, Error> {
         let mut file = File { input, buffer: Vec::new() };
         let pages = file.pages()?;
         Ok(Self {
             file,
+            options: options.clone(),
             decoders: Decoders::default(),
+            shared: None,
             pages,
             page: None,
             content: Vec::new(),
@@ -180,6 +186,24 @@ impl<R: Read + Seek> SeekReader<R> {
         self.file.input
     }
 
+    /// Reads the table at `table` if the block at `block` needs it, and says whether it does.
+    fn load_table(&mut self, table: Option<Place>, block: Place) -> Result<bool, Error> {
+        let Some(table) = table else { return Ok(false) };
+        if self.shared.as_ref().is_none_or(|(at, _)| *at != table.at) {
+            if Header::parse(self.file.read(block.at, Header::MAX_LEN)?, block.at)?.0.kind
+                != Kind::SharedBlock
+            {
+                return Ok(false);
+            }
+            let (record, payload) = self.file.record(table.at, table.entry.record_len)?;
+            if !record.header.kind.is_table() {
+                return Ok(false);
+            }
+            self.shared = Some((table.at, Shared::new(&record, payload, &self.options)?));
+        }
+        Ok(true)
+    }
+
     /// Decodes the block that holds `position`, which is within the original.
     fn load(&mut self) -> Result<(), Error> {
         self.held = 0..0;
@@ -194,7 +218,13 @@ impl<R: Read + Seek> SeekReader<R> {
         let offset =
             places.last().and_then(|last| place_end(last).checked_sub(content_end - self.position));
         let offset = offset.ok_or_else(mismatch)?;
-        let place = places[places.partition_point(|place| place_end(place) <= offset)];
+        let (before, &place) =
+            match places.split_at(places.partition_point(|place| place_end(place) <= offset)) {
+                (before, [place, ..]) => (before, place),
+                _ => return Err(mismatch()),
+            };
+        let table = before.iter().rfind(|place| place.entry.len == 0).copied();
+        let shared = self.load_table(table, place)?;
 
         let (record, payload) = self.file.record(place.at, place.entry.record_len)?;
         let header = record.header;
@@ -209,7 +239,8 @@ impl<R: Read + Seek> SeekReader<R> {
             offset.checked_sub(place.offset).and_then(|into| self.position.checked_sub(into));
         let start =
             start.filter(|_| header.len == place.entry.len as usize).ok_or_else(mismatch)?;
-        self.decoders.decode(&record, payload, room(&mut self.content, header.len))?;
+        let shared = self.shared.as_ref().filter(|_| shared).map(|(_, shared)| shared);
+        self.decoders.block(&record, payload, shared, room(&mut self.content, header.len))?;
         self.held = start..start + header.len as u64;
         Ok(())
     }

@@ -3,8 +3,8 @@ use std::{fmt, mem};
 
 use super::index::Page;
 use super::pipeline::Pipeline;
+use super::plan::{Span, span_len};
 use super::record::{Kind, PREAMBLE};
-use super::span::{Span, span_len};
 use super::{Error, Options};
 
 /// Compresses what is written to it into one frame. Its memory does not grow with the input.

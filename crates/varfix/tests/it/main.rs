@@ -1,10 +1,12 @@
 //! Tests of the public API.
 
+mod choosing;
 mod crafted;
 mod damage;
 mod round_trip;
 mod seeking;
 mod streaming;
+mod tables;
 
 use varfix::Options;
 use varfix::models::Histogram;

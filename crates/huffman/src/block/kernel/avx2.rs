@@ -41,7 +41,9 @@ fn twice(bytes: &[u8; 16]) -> __m256i {
 #[target_feature(enable = "avx2")]
 fn opaque(mut vector: __m256i) -> __m256i {
     // SAFETY: the assembly is only a comment.
-    unsafe { core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags)) };
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+    };
     vector
 }
 
@@ -76,7 +78,11 @@ pub(super) fn merge<const LEAF: bool>(
     );
     let (leaf, complement) = (_mm256_set1_epi8(leaf as i8), _mm256_set1_epi8(-1));
     // A step also reads the first bitmap byte of the next one.
-    let steps = bitmap.len.div_ceil(64).min(bitmap.bytes.len().saturating_sub(1) / 8).min(output.len() / 64);
+    let steps = bitmap
+        .len
+        .div_ceil(64)
+        .min(bitmap.bytes.len().saturating_sub(1) / 8)
+        .min(output.len() / 64);
     if steps == 0 {
         return Progress::default();
     }
@@ -92,18 +98,28 @@ pub(super) fn merge<const LEAF: bool>(
             let byte = |i: usize| usize::from(unsafe { bytes.add(4 * half + i).read_volatile() });
             // SAFETY: as above.
             let pair = |i: usize| unsafe { bytes.add(4 * half + i).cast::<u16>().read_unaligned() };
-            let control = four_words([&MERGE[0][byte(0)], &MERGE[1][byte(1)], &MERGE[0][byte(2)], &MERGE[1][byte(3)]]);
+            let control = four_words([
+                &MERGE[0][byte(0)],
+                &MERGE[1][byte(1)],
+                &MERGE[0][byte(2)],
+                &MERGE[1][byte(3)],
+            ]);
             let (low_one, low_zero) = (one_cursor, zero_cursor.wrapping_add(32 * half));
             advance(&mut one_cursor, &mut zero_cursor, pair(1));
             // SAFETY: a list's place passes its end by at most the 63 bits that the last step adds to the bitmap.
             // Loads reach 8 bytes to either side of it, which is within the LEAD and MARGIN asserted above.
-            let halves = |low: *const u8, high: *const u8| unsafe { _mm256_loadu2_m128i(high.cast(), low.cast()) };
+            let halves = |low: *const u8, high: *const u8| unsafe {
+                _mm256_loadu2_m128i(high.cast(), low.cast())
+            };
             let from_ones = _mm256_shuffle_epi8(halves(low_one, one_cursor), control);
             let merged = if LEAF {
                 _mm256_blendv_epi8(from_ones, leaf, control)
             } else {
                 let zeros = halves(low_zero, zero_cursor.wrapping_add(32 * half + 16));
-                _mm256_or_si256(from_ones, _mm256_shuffle_epi8(zeros, _mm256_xor_si256(control, complement)))
+                _mm256_or_si256(
+                    from_ones,
+                    _mm256_shuffle_epi8(zeros, _mm256_xor_si256(control, complement)),
+                )
             };
             store(symbols, merged);
             advance(&mut one_cursor, &mut zero_cursor, pair(3));

@@ -1,0 +1,183 @@
+use std::fmt;
+use std::sync::Arc;
+
+use varfix_huffman::block as huffman;
+use varfix_models::Histogram;
+use varfix_tunstall::block as tunstall;
+
+use super::error::Cause;
+use super::record::checksum;
+use super::{Codec, Error, vft};
+
+/// A code that many files share, so that none has to carry it. Cloning it is cheap.
+///
+/// A frame written with a table records only its [`id`](Self::id), and opens only with the same table.
+///
+/// ```
+/// use varfix::{Codec, Error, Options, Table};
+///
+/// let table = Table::train(Codec::Huffman, &[b"a sample of what will be sent".repeat(50)])?;
+/// let file = table.to_vft();
+///
+/// let options = Options::new().table(Table::from_vft(&file)?);
+/// let packed = varfix::compress_with(b"what was sent will be a sample", &options);
+/// assert_eq!(varfix::decompress_with(&packed, 100, &options)?, b"what was sent will be a sample");
+/// assert!(matches!(varfix::decompress(&packed, 100), Err(Error::TableNeeded { .. })));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Table(Arc<Contents>);
+
+struct Contents {
+    code: Code,
+    /// As the codec writes it.
+    stored: Vec<u8>,
+    id: u64,
+}
+
+pub(super) enum Code {
+    Huffman(Box<huffman::Table>),
+    Tunstall(Box<tunstall::Table>),
+}
+
+impl Code {
+    fn codec(&self) -> Codec {
+        match self {
+            Self::Huffman(_) => Codec::Huffman,
+            Self::Tunstall(_) => Codec::Tunstall,
+        }
+    }
+
+    fn write(&self) -> Vec<u8> {
+        fn written<E>(bound: usize, write: impl FnOnce(&mut [u8]) -> Result<usize, E>) -> Vec<u8> {
+            let mut bytes = vec![0; bound];
+            let len = write(&mut bytes).ok().expect("a table fits its own bound");
+            bytes.truncate(len);
+            bytes
+        }
+        match self {
+            Self::Huffman(table) => {
+                written(huffman::Table::MAX_WRITTEN_LEN, |output| table.write(output))
+            }
+            Self::Tunstall(table) => {
+                written(tunstall::Table::MAX_SIZE, |output| table.write(output))
+            }
+        }
+    }
+
+    fn read(codec: Codec, bytes: &[u8]) -> Result<Self, Cause> {
+        let (code, len) = match codec {
+            Codec::Huffman => huffman::Table::read(bytes)
+                .map(|(table, len)| (Self::Huffman(table.into()), len))?,
+            Codec::Tunstall => tunstall::Table::read(bytes)
+                .map(|(table, len)| (Self::Tunstall(table.into()), len))?,
+            Codec::Stored | Codec::Adaptive | Codec::Ctw => {
+                return Err(Error::NotTrainable { codec }.into());
+            }
+        };
+        if len == bytes.len() { Ok(code) } else { Err("bytes are left after the table".into()) }
+    }
+}
+
+impl Table {
+    /// The longest `.vft` file, in bytes.
+    pub const MAX_VFT_LEN: usize = vft::MAX_LEN;
+
+    /// The codecs that have tables.
+    pub const CODECS: &[Codec] = &[Codec::Huffman, Codec::Tunstall];
+
+    /// Learns a table from samples. It can encode any bytes, and the same samples give the same table.
+    pub fn train(codec: Codec, samples: &[impl AsRef<[u8]>]) -> Result<Self, Error> {
+        let mut histogram = Histogram::new();
+        samples.iter().for_each(|sample| histogram.add(sample.as_ref()));
+        match codec {
+            Codec::Stored | Codec::Adaptive | Codec::Ctw => Err(Error::NotTrainable { codec }),
+            _ if histogram.total() == 0 => Err(Error::NoSamples),
+            Codec::Huffman => Ok(huffman::Table::covering(&histogram).into()),
+            Codec::Tunstall => tunstall::Table::from_histogram(&histogram)
+                .map(Self::from)
+                .map_err(|_| Error::NoSamples),
+        }
+    }
+
+    /// Reads and validates the bytes of a `.vft` file.
+    pub fn from_vft(file: &[u8]) -> Result<Self, Error> {
+        let (codec, stored) = vft::read(file)?;
+        Self::read(codec, stored).map_err(|cause| Error::DamagedTable { cause })
+    }
+
+    /// The bytes of a `.vft` file.
+    pub fn to_vft(&self) -> Vec<u8> {
+        vft::write(self.codec(), self.stored())
+    }
+
+    /// Whether a file that starts with these bytes claims to be a `.vft`. Four bytes are enough to tell.
+    pub fn is_vft(start: &[u8]) -> bool {
+        start.starts_with(&vft::MAGIC)
+    }
+
+    /// The codec that it is for.
+    pub fn codec(&self) -> Codec {
+        self.0.code.codec()
+    }
+
+    /// A hash of its contents, by which frames refer to it.
+    pub fn id(&self) -> u64 {
+        self.0.id
+    }
+
+    /// The codec's own table, for coding without a frame.
+    pub fn as_huffman(&self) -> Option<&huffman::Table> {
+        if let Code::Huffman(table) = self.code() { Some(table) } else { None }
+    }
+
+    /// The codec's own table, for coding without a frame.
+    pub fn as_tunstall(&self) -> Option<&tunstall::Table> {
+        if let Code::Tunstall(table) = self.code() { Some(table) } else { None }
+    }
+
+    fn new(code: Code, stored: Vec<u8>) -> Self {
+        let id = checksum(&stored, code.codec() as u64);
+        Self(Arc::new(Contents { code, stored, id }))
+    }
+
+    pub(super) fn read(codec: Codec, stored: &[u8]) -> Result<Self, Cause> {
+        Ok(Self::new(Code::read(codec, stored)?, stored.to_vec()))
+    }
+
+    pub(super) fn code(&self) -> &Code {
+        &self.0.code
+    }
+
+    pub(super) fn stored(&self) -> &[u8] {
+        &self.0.stored
+    }
+}
+
+macro_rules! from_codec_table {
+    ($($variant:ident($module:ident)),+) => {$(
+        impl From<$module::Table> for Table {
+            fn from(table: $module::Table) -> Self {
+                let code = Code::$variant(table.into());
+                let stored = code.write();
+                Self::new(code, stored)
+            }
+        }
+    )+};
+}
+
+from_codec_table!(Huffman(huffman), Tunstall(tunstall));
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        (self.codec(), self.stored()) == (other.codec(), other.stored())
+    }
+}
+
+impl Eq for Table {}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Table({}, {:016x})", self.codec(), self.id())
+    }
+}
