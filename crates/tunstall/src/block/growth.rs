@@ -5,10 +5,11 @@
 //! are small integers, so the sort is a bucket queue (Dial, 1969) and needs no heap.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 use super::recipe::{BIT, Recipe, cost_of};
 
-/// Suffixes that cost more are never made.
+/// Suffixes with a greater key are never made.
 const MAX_COST: i32 = 32 * BIT - 1;
 /// An escape costs a whole codeword each time, so a byte keeps its word up to this far above the threshold.
 const ESCAPE_MARGIN: i32 = 3 * BIT;
@@ -27,13 +28,10 @@ pub(super) struct Suffix {
     pub(super) rank: u8,
     pub(super) len: u8,
     cost: u16,
-}
-
-/// The next child of a suffix, waiting in the bucket of its cost.
-#[derive(Clone, Copy, Debug, Default)]
-struct Candidate {
+    /// Its next child has this rank, and waits in the bucket of its key.
+    next_rank: u8,
+    /// The suffix whose child came to that bucket before.
     below: u16,
-    rank: u8,
 }
 
 /// The words of `tree` that start with the byte of `rank`.
@@ -49,17 +47,19 @@ pub(super) struct Branch {
 /// A grown forest, and the memory for growing the next.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Growth {
+    /// Only those that some branch has are valid.
     pub(super) suffixes: Vec<Suffix>,
     pub(super) branches: Vec<Branch>,
     keys: Vec<i32>,
-    /// One for each suffix.
-    candidates: Vec<Candidate>,
-    /// For each cost, the suffix whose candidate came last.
+
+    /// For each key, the suffix whose child came last.
     buckets: Vec<u16>,
-    /// For each cost dealt with, the words so far.
+    /// For each key below `next_key`, the words so far.
     words_up_to: Vec<u16>,
     /// For each word, the suffixes up to and with it.
     suffixes_with: Vec<u16>,
+    words: usize,
+    next_key: i32,
 }
 
 /// 64 log2 x, linear between powers of two.
@@ -117,25 +117,23 @@ impl Growth {
     pub(super) fn grow(&mut self, recipe: &Recipe) {
         keys(recipe, &mut self.keys);
         self.branches.clear();
-        self.suffixes.clear();
-        self.suffixes.push(Suffix::default());
-        self.candidates.clear();
-        self.candidates.push(Candidate { below: NONE, rank: 0 });
+        // A word has at most two suffixes. What the lists held before is never read.
+        let words = 1 << recipe.shape.bits;
+        self.suffixes.resize(self.suffixes.len().max(2 * words), Suffix::default());
+        self.suffixes_with.resize(self.suffixes_with.len().max(words), 0);
+        self.words_up_to.resize(MAX_COST as usize + 1, 0);
+        self.suffixes[0] = Suffix { below: NONE, ..Suffix::default() };
+        (self.suffixes_with[0], self.words, self.next_key) = (1, 1, 0);
         // Dearer candidates go to a last bucket that is never opened.
         self.buckets.clear();
         self.buckets.resize(MAX_COST as usize + 2, NONE);
         self.buckets[self.keys[0] as usize] = 0;
-        self.words_up_to.clear();
-        self.suffixes_with.clear();
-        self.suffixes_with.push(1);
-        let mut threshold = 0;
-        (0..recipe.shape.trees)
-            .for_each(|tree| threshold = self.share_out(recipe, tree, threshold));
+
+        (0..recipe.shape.trees).for_each(|tree| self.share_out(recipe, tree));
     }
 
-    /// Shares the codewords of `tree` among its first bytes, by the highest threshold that they are enough for, and
-    /// returns that. The search starts from `guess`.
-    fn share_out(&mut self, recipe: &Recipe, tree: usize, guess: i32) -> i32 {
+    /// Shares the codewords of `tree` among its first bytes, by the highest threshold that they are enough for.
+    fn share_out(&mut self, recipe: &Recipe, tree: usize) {
         let mut buffer = [0; 256];
         let first = first_costs(recipe, &self.keys, tree, &mut buffer);
         let escape = recipe.shape.escape;
@@ -150,14 +148,17 @@ impl Growth {
         };
 
         // The words fit at `low`, and not at `high`. Steps are short because suffixes multiply with each.
-        let (mut low, mut high) =
-            (-ESCAPE_MARGIN - 1, guess.max(BIT * (recipe.shape.bits as i32 - 8)));
+        let (mut low, mut high) = (
+            -ESCAPE_MARGIN - 1,
+            (BIT * (recipe.shape.bits as i32 - 7)).max(self.next_key - 1).max(0),
+        );
         while high <= MAX_COST {
             self.sort_up_to(recipe, high);
             if total(self, high) > budget {
                 break;
             }
-            (low, high) = (high, (high + BIT / 4).min(MAX_COST).max(high + 1));
+            (low, high) =
+                (high, (high + BIT / 4).max(self.next_key - 1).min(MAX_COST).max(high + 1));
         }
         while high - low > 1 {
             let middle = low + (high - low) / 2;
@@ -179,57 +180,63 @@ impl Growth {
             }
             first_codeword += words;
         }
-        low
     }
 
     /// Makes the suffixes with keys up to `limit`, stopping when they fill a tree.
     fn sort_up_to(&mut self, recipe: &Recipe, limit: i32) {
-        let Self { keys, suffixes, candidates, buckets, words_up_to, suffixes_with, .. } = self;
-        let (costs, max_words) = (recipe.ranking.costs(), 1 << recipe.shape.bits);
+        let (suffixes, buckets) =
+            (&mut self.suffixes[..], &mut self.buckets[..MAX_COST as usize + 2]);
+        let (keys, suffixes_with) =
+            (&self.keys[..], &mut self.suffixes_with[..1 << recipe.shape.bits]);
+        let costs = &recipe.ranking.costs;
         // A suffix comes after a first byte.
         let (window, max_len) =
             (recipe.shape.width as u8 - 1, recipe.shape.max_word_len() as u8 - 1);
         let last_but_one =
-            if recipe.shape.escape { usize::MAX } else { costs.len().wrapping_sub(2) };
-        for now in words_up_to.len() as i32..=limit {
-            let propose = |buckets: &mut [u16], suffix: u16, cost: u16, rank: usize, open: bool| {
-                let key = if open {
-                    (i32::from(cost) + keys[rank]).max(now).min(MAX_COST + 1)
-                } else {
-                    MAX_COST + 1
-                };
-                Candidate {
-                    below: core::mem::replace(&mut buckets[key as usize], suffix),
-                    rank: rank as u8,
-                }
+            if recipe.shape.escape { usize::MAX } else { keys.len().wrapping_sub(2) };
+        let (mut words, mut count) = (self.words, usize::from(suffixes_with[self.words - 1]));
+        for now in self.next_key..limit + 1 {
+            let queue = |buckets: &mut [u16], suffix: usize, key: i32, open: bool| {
+                let bucket =
+                    select_unpredictable(open, key.max(now).min(MAX_COST + 1), MAX_COST + 1);
+                core::mem::replace(&mut buckets[bucket as usize], suffix as u16)
             };
-            while buckets[now as usize] != NONE && suffixes_with.len() < max_words {
-                let index = buckets[now as usize];
-                let (parent, Candidate { below, rank }) =
-                    (suffixes[usize::from(index)], candidates[usize::from(index)]);
+            while buckets[now as usize] != NONE && words < suffixes_with.len() {
+                let index = usize::from(buckets[now as usize]);
+                let Suffix { word, len, cost, next_rank, below, .. } = suffixes[index];
                 buckets[now as usize] = below;
-                let (rank, len) = (usize::from(rank), parent.len + 1);
+                let (rank, len) = (usize::from(next_rank), len + 1);
                 let mut add = |rank: usize, word: u16| {
-                    let cost = parent.cost + costs[rank] as u16;
-                    candidates.push(propose(
-                        buckets,
-                        suffixes.len() as u16,
-                        cost,
-                        0,
-                        len < max_len,
-                    ));
-                    suffixes.push(Suffix { parent: index, word, rank: rank as u8, len, cost });
+                    let cost = i32::from(cost) + costs[rank];
+                    let below = queue(buckets, count, cost + keys[0], len < max_len);
+                    suffixes[count] = Suffix {
+                        parent: index as u16,
+                        word,
+                        rank: rank as u8,
+                        len,
+                        cost: cost as u16,
+                        next_rank: 0,
+                        below,
+                    };
+                    count += 1;
                 };
-                add(rank, suffixes_with.len() as u16);
-                if len <= window && rank == last_but_one {
-                    add(rank + 1, parent.word);
-                } else if len <= window && rank + 1 < costs.len() {
-                    candidates[usize::from(index)] =
-                        propose(buckets, index, parent.cost, rank + 1, true);
+                add(rank, words as u16);
+                if rank == last_but_one && len <= window {
+                    add(rank + 1, word);
+                } else if let Some(key) = keys.get(rank + 1) {
+                    suffixes[index].below =
+                        queue(buckets, index, i32::from(cost) + key, len <= window);
+                    suffixes[index].next_rank = next_rank + 1;
                 }
-                suffixes_with.push(suffixes.len() as u16);
+                suffixes_with[words] = count as u16;
+                words += 1;
             }
-            words_up_to.push(suffixes_with.len() as u16);
+            self.words_up_to[now as usize] = words as u16;
+        }
+        (self.words, self.next_key) = (words, self.next_key.max(limit + 1));
+        if words == suffixes_with.len() {
+            self.words_up_to[self.next_key as usize..].fill(words as u16);
+            self.next_key = MAX_COST + 1;
         }
     }
 }

@@ -1,8 +1,8 @@
 //! An order-0 codec for blocks of bytes, for data that is skewed or must decode very fast.
 //!
-//! A block stores a quantised cost for each byte value, from which both sides grow the same plural forest in some tens
-//! of microseconds. Codeword width, number of trees and word length follow from the histogram. Blocks of
-//! [`PREFERRED_BLOCK_LEN`] make the growing cheap and afford the larger forests.
+//! A block stores a quantised cost for each byte value, from which both sides grow the same plural forest in 10 to 40
+//! microseconds. Codeword width, number of trees and word length follow from the histogram. Blocks of
+//! [`PREFERRED_BLOCK_LEN`] make that cost small beside the decoding.
 //!
 //! ```
 //! use varfix_tunstall::block::{Decoder, Encoder, compress_bound};
@@ -46,7 +46,7 @@ pub const fn compress_bound(len: usize) -> usize {
 
 /// About how many bytes [`Encoder::compress`] writes for a block with this histogram, table included.
 ///
-/// It takes a few microseconds, and is usually within 3% if the bytes are independent and take half a bit or more
+/// It takes 2 to 8 microseconds, and is usually within 3% if the bytes are independent and take half a bit or more
 /// each. Runs and other structure make the real size differ more, in either direction.
 ///
 /// ```

@@ -1,7 +1,8 @@
 //! Chooses a recipe for a histogram, and predicts its rate. None of this is part of the format.
 //!
 //! Two shapes cover most data. One tree of 12-bit codewords decodes fastest and reaches some 94% efficiency, unless one
-//! byte dominates. Several trees of 8-bit codewords reach 97% there, and their long words make up for the slower loop.
+//! byte dominates. Several trees of 8-bit or 10-bit codewords reach 97% there, and their long words make up for the
+//! slower loop.
 //!
 //! The thresholds and the efficiency curves are fitted to memoryless samples of Laplacian, geometric, Gaussian, Zipf,
 //! flat and spiked distributions and of sparse bitmaps.
@@ -68,12 +69,12 @@ impl Profile {
         let plain_bits = digits_for(symbols, 2);
         if plain_bits > 4 && rate > f64::from(plain_bits) {
             return (
-                Shape { bits: plain_bits, trees: 1, width: 8, escape: false },
+                Shape { bits: plain_bits, trees: 1, width: 8, runs: false, escape: false },
                 plain_bits.into(),
             );
         }
         let width = if f64::from(bits) > 5.0 * self.entropy || self.top > 0.48 { 16 } else { 8 };
-        (Shape { bits, trees: 1, width, escape: false }, rate)
+        (Shape { bits, trees: 1, width, runs: false, escape: false }, rate)
     }
 
     /// Several trees, and their rate.
@@ -81,13 +82,25 @@ impl Profile {
         let (bits, trees, loss) = if self.tail_entropy > 5.5 {
             (10, 3, 0.07)
         } else {
-            let trees = if len >= 8 * LARGE_BLOCK { 6 } else { 4 };
-            (ESCAPE_BITS, trees, 0.012 + 0.02 * (self.tail_entropy - 2.3).max(0.0))
+            // Wider codewords make longer words, which decode faster, if the block is long enough to pay for the trees.
+            let (bits, trees) =
+                if len >= 12 * LARGE_BLOCK && self.top < 0.75 { (10, 3) } else { (ESCAPE_BITS, 4) };
+            (bits, trees, 0.015 + 0.02 * (self.tail_entropy - 2.3).max(0.0))
         };
-        let shape =
-            Shape { bits, trees, width: if self.entropy < 0.9 { 16 } else { 8 }, escape: true };
-        // Long runs meet the limit on the length of a word.
-        let floor = f64::from(bits) / shape.max_word_len() as f64 + 0.8 * self.entropy;
+        // Runs cost the decoder a pass over the output, and then narrow entries serve until the runs get long.
+        let runs = self.top > if bits == ESCAPE_BITS { 0.82 } else { 0.78 };
+        let narrow = if runs {
+            self.entropy > 0.9 && bits == ESCAPE_BITS
+        } else {
+            self.top < 0.57 && self.entropy > 1.8
+        };
+        let shape = Shape { bits, trees, width: if narrow { 8 } else { 16 }, runs, escape: true };
+        // The longest runs meet the limit on the length of a word.
+        let floor = if runs {
+            f64::from(bits) / shape.max_word_len() as f64 + 0.8 * self.entropy
+        } else {
+            0.0
+        };
         (shape, floor.max(self.entropy / (1.0 - loss - 0.08 * (1.3 - self.entropy).max(0.0))))
     }
 }
@@ -120,6 +133,7 @@ pub(super) fn plan(histogram: &Histogram, open: bool) -> (Recipe, usize) {
         ranking: Ranking::new(levels),
     };
     place_trees(&mut recipe, histogram);
+    recipe.shape.runs &= recipe.shape.all_trees() > 1;
     // Each segment has a count, and on average half a codeword and half a byte to spare.
     let overhead =
         stream::segment_count(total.try_into().unwrap_or(usize::MAX)) * (stream::COUNT_SIZE + 1);

@@ -67,6 +67,8 @@ pub(super) struct Shape {
     pub(super) trees: usize,
     /// The bytes in a decoder's entry: 8 or 16.
     pub(super) width: usize,
+    /// Whether a word can go on beyond `width` bytes, by repeating the byte of rank 0.
+    pub(super) runs: bool,
     pub(super) escape: bool,
 }
 
@@ -75,9 +77,8 @@ impl Shape {
         self.trees + usize::from(self.escape)
     }
 
-    /// Beyond `width` bytes a word can only repeat the byte of rank 0.
     pub(super) fn max_word_len(self) -> usize {
-        if self.all_trees() == 1 { self.width - 1 } else { u8::MAX.into() }
+        if self.runs { u8::MAX.into() } else { self.width - usize::from(self.all_trees() == 1) }
     }
 }
 
@@ -124,15 +125,16 @@ impl Recipe {
 
     /// The bytes that [`write`](Self::write) takes.
     pub(super) fn size(&self) -> usize {
-        (18 + self.gammas().map(|value| 2 * value.ilog2() as usize + 1).sum::<usize>()).div_ceil(8)
+        (19 + self.gammas().map(|value| 2 * value.ilog2() as usize + 1).sum::<usize>()).div_ceil(8)
     }
 
     pub(super) fn write(&self, output: &mut [u8]) -> Result<usize, Error> {
-        let Shape { bits, trees, width, escape } = self.shape;
+        let Shape { bits, trees, width, runs, escape } = self.shape;
         let fields = [
             (bits as usize, 4),
             (trees - 1, 4),
             (width.ilog2() as usize - 3, 1),
+            (runs.into(), 1),
             (escape.into(), 1),
             (self.ranking.count - 1, 8),
         ];
@@ -153,6 +155,7 @@ impl Recipe {
             bits: field(4)? as u32,
             trees: field(4)? + 1,
             width: 8 << field(1)?,
+            runs: field(1)? == 1,
             escape: field(1)? == 1,
         };
         let count = field(8)? + 1;
@@ -162,6 +165,7 @@ impl Recipe {
             if shape.escape { shape.bits >= ESCAPE_BITS } else { count <= 1 << shape.bits };
         require((1..=MAX_BITS).contains(&shape.bits) && enough, "codeword width")?;
         require(shape.trees << shape.bits <= MAX_CODEWORDS, "number of trees")?;
+        require(!shape.runs || shape.all_trees() > 1, "flag for runs")?;
 
         // Too large a number is cut to one that every check below still refuses.
         let mut gamma = || match reader.read_gamma() {

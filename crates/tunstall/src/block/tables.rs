@@ -36,7 +36,6 @@ impl Fill for Words<'_> {
     ) {
         let Self { recipe, growth: Growth { suffixes, branches, .. }, models } = self;
         let (bytes, next_trees) = (&recipe.ranking.bytes, recipe.next_trees());
-        let complete = if recipe.shape.escape { usize::MAX } else { recipe.ranking.count };
 
         // Each suffix is spelt once, after a blank for the first byte.
         let (empty, first_model) = (layout.empty_entry(), layout.empty_entry() + 1);
@@ -55,15 +54,24 @@ impl Fill for Words<'_> {
                 layout.first_entry(branch.tree) + branch.first_codeword,
                 bytes[usize::from(branch.rank)],
             );
-            entries.respell(first, first_model, byte);
-            for (index, suffix) in suffixes[..branch.suffixes].iter().enumerate().skip(1) {
-                entries.respell(first + usize::from(suffix.word), first_model + index, byte);
-                let children = usize::from(suffix.rank) + 1;
-                if LINKED && children != complete {
+            let suffixes = &suffixes[..branch.suffixes];
+            if usize::from(suffixes[suffixes.len() - 1].word) + 1 == suffixes.len() {
+                // No suffix has handed its codeword on, so suffixes and words go one for one.
+                entries.respell(first, first_model..first_model + suffixes.len(), byte);
+                for suffix in suffixes[1..].iter().filter(|_| LINKED) {
                     entries.link(
-                        first + usize::from(suffixes[usize::from(suffix.parent)].word),
-                        next_trees[children].into(),
+                        first + usize::from(suffix.parent),
+                        next_trees[usize::from(suffix.rank) + 1].into(),
                     );
+                }
+                continue;
+            }
+            for (model, suffix) in (first_model..).zip(suffixes) {
+                entries.respell(first + usize::from(suffix.word), model..model + 1, byte);
+                let children = usize::from(suffix.rank) + 1;
+                if model > first_model && children != recipe.ranking.count {
+                    let parent = suffixes[usize::from(suffix.parent)].word;
+                    entries.link(first + usize::from(parent), next_trees[children].into());
                 }
             }
         }

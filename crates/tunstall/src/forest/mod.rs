@@ -51,6 +51,7 @@ fn slice<'s, T: Clone>(list: &'s List<'_, T>) -> &'s [T] {
 /// );
 /// let (mut packed, mut message) = ([0; 8], [0; 7]);
 /// let size = FOREST.encode(b"aababba", &mut packed)?;
+/// assert_eq!(packed[..size], [0x05, 0x00, 0x21, 0x01]);
 /// FOREST.decode(&packed[..size], &mut message)?;
 /// assert_eq!(&message, b"aababba");
 /// # Ok::<(), varfix_tunstall::Error>(())

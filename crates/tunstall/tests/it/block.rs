@@ -49,13 +49,16 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn blocks_round_trip_and_damage_is_harmless(input in samples(prop_oneof![1..50usize, 1..5000usize, 60_000..70_000usize]), seed: u64) {
+    fn blocks_round_trip_and_damage_is_harmless(
+        input in samples(prop_oneof![1..50usize, 1..5000usize, 60_000..70_000usize]), seed: u64,
+    ) {
         let block = round_trip(&input);
         prop_assert_eq!(Encoder::new().compress(&input, &mut vec![0; block.len()]), Ok(block.len()));
         prop_assert_eq!(Encoder::new().compress(&input, &mut vec![0; block.len() - 1]), Err(Error::OutputTooSmall));
         let (mut random, mut decoder) = (Random::new(seed), Decoder::new());
-        prop_assert_eq!(decompress(&mut decoder, &[&block[..], &[0xff]].concat(), input.len()), Err(Error::TrailingData));
-        prop_assert_eq!(decompress(&mut decoder, &block[..random.below(block.len())], input.len()), Err(Error::Truncated));
+        let (longer, shorter) = ([&block[..], &[0xff]].concat(), &block[..random.below(block.len())]);
+        prop_assert_eq!(decompress(&mut decoder, &longer, input.len()), Err(Error::TrailingData));
+        prop_assert_eq!(decompress(&mut decoder, shorter, input.len()), Err(Error::Truncated));
         for reach in [2, 3, 8, 40, 400, usize::MAX] {
             let mut damaged = block.clone();
             damaged[random.below(block.len().min(reach))] ^= 1 << random.below(8);

@@ -81,7 +81,9 @@ proptest! {
         let list: Vec<_> = list.into_iter().rev().collect();
         let code = Dictionary::from_words(2, &list).unwrap();
         prop_assert_eq!(&code.words().collect::<Vec<_>>(), &list);
-        let longest = |text: &[usize]| (0..list.len()).filter(|&i| text.starts_with(&list[i])).max_by_key(|&i| list[i].len());
+        let longest = |text: &[usize]| {
+            (0..list.len()).filter(|&i| text.starts_with(&list[i])).max_by_key(|&i| list[i].len())
+        };
         let valid = (0..8).all(|n| longest(&[n & 1, n >> 1 & 1, n >> 2]).is_some());
         prop_assert_eq!(code.unparsable().is_none(), valid);
         if let Some(gap) = code.unparsable() {

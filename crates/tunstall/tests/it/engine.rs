@@ -79,7 +79,9 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn blocks_agree_whether_sound_or_damaged((seed, forest) in forests(), len in prop_oneof![0..80usize, 1000..4000usize]) {
+    fn blocks_agree_whether_sound_or_damaged(
+        (seed, forest) in forests(), len in prop_oneof![0..80usize, 1000..4000usize],
+    ) {
         let mut random = Random::new(!seed);
         // Contexts that have held another forest.
         let other = random.forest(5, 9, 3, 20);
@@ -209,4 +211,45 @@ fn words_of_65535_bytes() {
     let mut message = vec![0; 100_000];
     message[70_000] = 1;
     assert!(check(&Forest::from_dictionary(&code).unwrap(), &message).len() < 40);
+}
+
+#[test]
+fn each_string_of_a_column_decodes_alone() {
+    let mut random = Random::new(8);
+    let source = source(&[9.0, 3.0, 1.0]);
+    for (bits, max_len) in [(8, 7), (8, 15), (10, 7), (10, 15), (12, 7), (12, 15)] {
+        // With two more symbols that never come, every node is a word.
+        let design = crate::support::source(&[9.0, 3.0, 1.0, 1e-9, 1e-9]);
+        let forest = Plural::new(bits).trees(1).max_word_len(max_len).build(&design).unwrap();
+        let (mut encoder, decoder) =
+            (Encoder::new(&forest).unwrap(), Decoder::new(&forest).unwrap());
+        let strings: Vec<_> = (0..300).map(|len| random.bytes(&source, len * len % 701)).collect();
+        let (mut column, mut offsets) = (Vec::new(), vec![0]);
+        for string in &strings {
+            column.extend(
+                encoder.codewords(string).unwrap().iter().map(|&codeword| u32::from(codeword)),
+            );
+            offsets.push(column.len());
+        }
+        let mut packed = vec![0; varfix_bitio::packed_len(column.len(), bits)];
+        pack::<LsbFirst>(&column, bits, &mut packed).unwrap();
+        for (string, ends) in strings.iter().zip(offsets.windows(2)) {
+            let (room, mut output) = (string.len() + random.below(100), vec![GUARD; 1000]);
+            let len = decoder.decode_range(&packed, ends[0]..ends[1], &mut output[..room]).unwrap();
+            assert_eq!(&output[..len], string);
+            let mut own = vec![0; forest.encode_bound(len)];
+            let size = encoder.encode_string(string, &mut own).unwrap();
+            output[..len].fill(GUARD);
+            assert_eq!(decoder.decode_string(&own[..size], &mut output[..room]), Ok(len));
+            assert_eq!(&output[..len], string);
+            assert!(output[room..].iter().all(|&byte| byte == GUARD));
+        }
+        let mut all = vec![0; strings.concat().len()];
+        assert_eq!(decoder.decode_range(&packed, 0..column.len(), &mut all), Ok(all.len()));
+        assert_eq!(all, strings.concat());
+        assert_eq!(
+            decoder.decode_range(&packed, std::ops::Range { start: usize::MAX, end: 1 }, &mut all),
+            Ok(0)
+        );
+    }
 }

@@ -105,7 +105,8 @@ proptest! {
         // With an escape, the first symbol may be one that the source never emits.
         let mut skewed: Vec<_> = weights.iter().map(|weight| weight.powi(4)).collect();
         skewed[0] *= f64::from(!escape || weights.len() == 1);
-        let forest = Plural::new(bits).trees(trees).max_word_len(max_len).escape(escape).build(&source(&skewed)).unwrap();
+        let settings = Plural::new(bits).trees(trees).max_word_len(max_len).escape(escape);
+        let forest = settings.build(&source(&skewed)).unwrap();
         prop_assert!(forest.trees().flat_map(|tree| tree.words()).all(|(word, _)| word.len() <= max_len));
         rate(&forest, &Random::new(seed).symbols(&source(&weights), 300));
     }
@@ -123,7 +124,8 @@ proptest! {
             if rest.len() < 4 {
                 break;
             }
-            let matches = forest.tree(tree).unwrap().words().enumerate().filter(|(_, (word, _))| rest.starts_with(word));
+            let words = forest.tree(tree).unwrap().words();
+            let matches = words.enumerate().filter(|(_, (word, _))| rest.starts_with(word));
             let (index, (word, next)) = matches.max_by_key(|(_, (word, _))| word.len()).unwrap();
             prop_assert_eq!(codeword, index);
             (rest, tree) = (&rest[word.len()..], next);

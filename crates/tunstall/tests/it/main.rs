@@ -2,6 +2,7 @@
 #![cfg(feature = "alloc")]
 
 mod block;
+mod block_format;
 mod dictionary;
 mod engine;
 mod forest;

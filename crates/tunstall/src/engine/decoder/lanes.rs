@@ -6,6 +6,8 @@ use crate::stream::{self, Codewords};
 
 /// Segments decoded at once from a linked table.
 const LANES: usize = 4;
+/// From this many codewords on, a string repays the set-up of a lane.
+const LONG_STRING: usize = 8 * ALIGN;
 
 /// A table with its constants. `BITS` is 0 for the widths that have no loop of their own.
 #[derive(Clone, Copy)]
@@ -149,7 +151,7 @@ impl<const W: usize, const LINKED: bool, const BITS: usize> Tuned<'_, W, LINKED,
     }
 
     /// Spells codewords `start..end`. Short strings are the common case, so they come first and need no set-up.
-    #[inline(never)]
+    #[inline]
     fn spell(
         self,
         bytes: &[u8],
@@ -157,20 +159,27 @@ impl<const W: usize, const LINKED: bool, const BITS: usize> Tuned<'_, W, LINKED,
         end: usize,
         output: &mut [u8],
     ) -> Result<usize, Error> {
-        if end.saturating_sub(start) < 6 * ALIGN {
-            return self.spell_from(bytes, start..end, output, self.start()).map(|(at, _)| at);
+        if !LINKED
+            && BITS != 0
+            && end.wrapping_sub(start) < LONG_STRING
+            && let Some(len) = self.0.spell_short::<W, BITS>(bytes, start..end, output)
+        {
+            return Ok(len);
         }
-        self.spell_long(bytes, start, end, output)
+        self.spell_any(bytes, start, end, output)
     }
 
     #[inline(never)]
-    fn spell_long(
+    fn spell_any(
         self,
         bytes: &[u8],
         start: usize,
         end: usize,
         output: &mut [u8],
     ) -> Result<usize, Error> {
+        if end.saturating_sub(start) < LONG_STRING {
+            return self.spell_from(bytes, start..end, output, self.start()).map(|(at, _)| at);
+        }
         let aligned = start.next_multiple_of(ALIGN);
         let (at, tree) = self.spell_from(bytes, start..aligned, output, self.start())?;
         let codewords = Codewords { bytes, bits: self.0.layout().bits(), range: aligned..end };

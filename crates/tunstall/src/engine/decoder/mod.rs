@@ -11,9 +11,9 @@ use crate::{Error, Forest, node};
 /// The tuned decoder for a [`Forest`] over bytes.
 ///
 /// Its table has an entry of 8, 16, 32 or 64 bytes for each codeword of each tree, the least that holds the longest
-/// word; narrow entries are faster. Fastest of all is one tree with words of up to 7 or 15 bytes. Codewords of 8, 10 and
-/// 12 bits have loops of their own. A forest with longer words, codewords over 16 bits or a table over 64 MiB is run by
-/// the plain decoder.
+/// word; narrow entries are faster. Fastest of all is one tree with words of up to 7 or 15 bytes. Codewords of 8, 10
+/// and 12 bits have loops of their own. A forest with words over 64 bytes, codewords over 16 bits or a table over
+/// 64 MiB is run by the plain decoder.
 ///
 /// ```
 /// use varfix_tunstall::{Decoder, Encoder, Plural};

@@ -90,8 +90,8 @@ impl Automaton {
         slots.slots.clear();
         slots.slots.resize(dead_row + stride, dead(dead_row));
         fill(&mut slots)?;
-        (self.machine, self.bits, self.dead_row) =
-            (Machine::new(classes, slots.slots), bits, dead_row);
+        self.machine.load(&classes, slots.slots);
+        (self.bits, self.dead_row) = (bits, dead_row);
         Some(())
     }
 
@@ -182,7 +182,7 @@ impl Automaton {
 
     /// Names the byte of `input[part]` at which the automaton dies.
     #[cold]
-    fn find_fault(&self, input: &[u8], part: Range<usize>) -> Error {
+    fn find_fault(&mut self, input: &[u8], part: Range<usize>) -> Error {
         let (mut state, start) = ([Self::start()], part.start);
         let position = part.into_iter().find(|&position| {
             self.machine.run(&mut state, [&input[position..=position]], [&mut [0; room_for(1)]]);

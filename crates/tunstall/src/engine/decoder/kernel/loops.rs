@@ -10,6 +10,9 @@ use crate::stream::Codewords;
 /// This many codewords always make whole bytes. Lanes start at a multiple of it.
 pub(crate) const ALIGN: usize = 8;
 
+/// The bytes of input that each lane of the linked loop copies at a time.
+const STAGE: usize = 516;
+
 /// Sixteen bytes that stay in one register.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 type Vector = core::arch::x86_64::__m128i;
@@ -66,6 +69,7 @@ impl WordTable {
     }
 
     /// The width of a codeword, after checking that the constants describe this table.
+    #[inline(always)]
     fn checked_bits<const W: usize, const LINKED: bool, const BITS: usize>(&self) -> usize {
         let bits = self.layout.bits as usize;
         assert!(
@@ -91,34 +95,44 @@ impl WordTable {
         }
 
         let (words, tags) = (self.lines.as_ptr().cast::<[u8; W]>(), self.tags.as_ptr());
-        let inputs = lanes
-            .each_ref()
-            .map(|lane| lane.codewords.bytes[lane.codewords.range.start * bits / 8..].as_ptr());
         let mut trees = lanes.each_ref().map(|lane| lane.tree);
         let rooms = lanes.each_mut().map(|lane| lane.output[lane.at..].as_mut_ptr_range());
         let limits = rooms.each_ref().map(|room| room.end.wrapping_sub(burst * self.layout.reach));
         let mut outputs = rooms.each_ref().map(|room| room.start);
 
-        let (mut offset, step) = (0, burst * bits / 8);
-        while offset < bursts * step && (0..N).all(|l| outputs[l] <= limits[l]) {
-            for k in 0..burst {
-                for l in 0..N {
-                    // SAFETY: `bursts` counted only readable codewords. The tree is the trap or one of the table's, as
-                    // checked above at first and by the invariant after, and has an entry for every codeword. The
-                    // burst began with `reach` bytes of room for each word, which neither `W` nor a length exceeds.
-                    unsafe {
-                        let index = trees[l] + codeword::<BITS>(inputs[l].add(offset), bits, k);
-                        let (len, next) = untag(tags.add(index).read());
-                        core::ptr::copy_nonoverlapping(words.add(index), outputs[l].cast(), 1);
-                        (outputs[l], trees[l]) = (outputs[l].add(len), next);
+        // Codewords pass through the stack, where they are reached without a register for each lane.
+        let mut stage = [[0; STAGE]; N];
+        let (mut done, step) = (0, burst * bits / 8);
+        let roomy = |outputs: &[*mut u8; N]| (0..N).all(|l| outputs[l] <= limits[l]);
+        while done < bursts && roomy(&outputs) {
+            let size = (bursts - done).min((STAGE - 4) / step) * step;
+            for (staged, Lane { codewords, .. }) in stage.iter_mut().zip(&*lanes) {
+                let start = codewords.range.start * bits / 8 + done * step;
+                staged[..size].copy_from_slice(&codewords.bytes[start..][..size]);
+            }
+            let mut offset = 0;
+            while offset < size && roomy(&outputs) {
+                for k in 0..burst {
+                    for l in 0..N {
+                        // SAFETY: the stage has four bytes to spare. The tree is the trap or one of the table's, as
+                        // checked above at first and by the invariant after, and has an entry for every codeword. The
+                        // burst began with `reach` bytes of room for each word, which neither `W` nor a length exceeds.
+                        unsafe {
+                            let index =
+                                trees[l] + codeword::<BITS>(stage[l].as_ptr().add(offset), bits, k);
+                            let (len, next) = untag(tags.add(index).read());
+                            core::ptr::copy_nonoverlapping(words.add(index), outputs[l].cast(), 1);
+                            (outputs[l], trees[l]) = (outputs[l].add(len), next);
+                        }
                     }
                 }
+                offset += step;
             }
-            offset += step;
+            done += offset / step;
         }
 
         for (l, lane) in lanes.iter_mut().enumerate() {
-            lane.codewords.range.start += offset / step * burst;
+            lane.codewords.range.start += done * burst;
             lane.at += outputs[l].addr() - rooms[l].start.addr();
             lane.tree = trees[l];
         }

@@ -14,8 +14,11 @@
 #![allow(unsafe_code)]
 
 mod loops;
+mod short;
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+use core::ops::Range;
 
 pub(super) use self::loops::{ALIGN, Lane};
 use crate::engine::MAX_TUNED_BITS;
@@ -156,25 +159,32 @@ impl<const W: usize, const LINKED: bool> Entries<'_, W, LINKED> {
     pub(crate) fn extend(&mut self, index: usize, parent: usize, byte: u8, next_tree: usize) {
         let len =
             if LINKED { untag(self.tags[parent]).0 } else { self.words[parent][W - 1].into() };
-        self.words[index] = self.words[parent];
+        // The byte goes in by arithmetic. Later loads could have to wait for a store whose address depends on `len`.
+        let change = u64::from(byte ^ self.layout.background) << (len % 8 * 8);
+        let mut word = self.words[parent];
+        for (i, part) in word.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let longer = u64::from(!LINKED && i == W / 8 - 1) << 56;
+            let changed = u64::from_le_bytes(*part) ^ select_unpredictable(len / 8 == i, change, 0);
+            *part = (changed + longer).to_le_bytes();
+        }
         if LINKED {
             self.set_tag(index, len + 1, next_tree);
-            if let Some(last) = self.words[index].get_mut(len) {
-                *last = byte;
-            }
         } else {
-            self.words[index][..W - 1][len] = byte;
-            self.words[index][W - 1] = len as u8 + 1;
+            assert!(len < W - 1);
         }
+        self.words[index] = word;
     }
 
-    /// Makes entry `index` a copy of entry `model` with another first byte.
+    /// Copies the spare entries `models` to those from `index` on, with another first byte.
     #[inline(always)]
-    pub(crate) fn respell(&mut self, index: usize, model: usize, first: u8) {
-        self.words[index] = self.words[model];
-        self.words[index][0] = first;
+    pub(crate) fn respell(&mut self, index: usize, models: Range<usize>, first: u8) {
+        let (words, spare) = self.words.split_at_mut(models.start);
+        for (word, model) in words[index..index + models.len()].iter_mut().zip(spare) {
+            *word = *model;
+            word[0] = first;
+        }
         if LINKED {
-            self.tags[index] = self.tags[model];
+            self.tags.copy_within(models, index);
         }
     }
 

@@ -7,15 +7,20 @@
 //!   there. No two nodes share a base, so a slot that is marked with the class belongs to this node;
 //! - the node that starts a new word, at `row + class`, where `row` is that of the tree which follows this word.
 //!
-//! The state's codeword is stored at every step, and the output advances only if the second candidate is taken. An
-//! escape is codeword 0, so storing zeros after the codeword and advancing further writes escapes too.
+//! A word ends where the second candidate is taken. The walk only leaves a trail of states, and a second pass picks
+//! the codewords out of it. That way no address of a store depends on the parse, and the second pass can use SIMD.
 #![allow(unsafe_code)]
+
+mod gather;
 
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use crate::MAX_ESCAPES;
+pub(super) use self::gather::room_for;
+use crate::stream::GROUP;
 
+/// The steps in a trail: few enough to leave the cache to the slots.
+const TRAIL: usize = 248;
 /// Rows start at multiples of this.
 pub(super) const ROW_ALIGN: usize = 1 << 5;
 /// Rows lie below this.
@@ -25,7 +30,8 @@ pub(super) const MAX_BASE: usize = 1 << 19;
 
 /// A state in a slot. From the top: base (19 bits), row (13), codeword (16), advance (8), class (8).
 ///
-/// The advance is zero in the double array and only there, so the low 16 bits of no other slot equal a class.
+/// The advance counts the codewords written on the way to the state. It is zero in the double array and only there,
+/// so the low 16 bits of no other slot equal a class.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct State(u64);
 
@@ -64,46 +70,30 @@ impl State {
     pub(super) fn codeword(self) -> u16 {
         (self.0 >> 16) as u16
     }
-
-    /// Four codewords as they lie in memory: this one, then escapes.
-    fn codeword_and_zeros(self) -> u64 {
-        u64::from(self.codeword()) << if cfg!(target_endian = "big") { 48 } else { 0 }
-    }
-
-    fn advance(self) -> usize {
-        usize::from((self.0 >> 8) as u8)
-    }
 }
 
-/// Invariant: each state in `slots` [`fits`](Self::fits).
+/// Invariant: each state in `slots` [`fits`](Self::fits), and each class is below 256.
 #[derive(Clone, Debug)]
 pub(super) struct Machine {
-    classes: [u8; 256],
+    classes: [u32; 256],
     slots: Vec<State>,
+    /// For each lane, the low halves of its states.
+    trails: [[u32; TRAIL + 1]; GROUP],
 }
 
 impl Default for Machine {
     fn default() -> Self {
-        Self { classes: [0; 256], slots: Vec::new() }
+        Self { classes: [0; 256], slots: Vec::new(), trails: [[0; TRAIL + 1]; GROUP] }
     }
-}
-
-/// The codewords that a lane needs room for to parse `len` bytes.
-pub(super) const fn room_for(len: usize) -> usize {
-    len * (1 + MAX_ESCAPES) + size_of::<u64>() / size_of::<u16>()
 }
 
 impl Machine {
     /// Takes `slots`, padded so that no step can leave them.
-    pub(super) fn new(classes: [u8; 256], mut slots: Vec<State>) -> Self {
-        let (mut reach, mut advances) = (0, 0);
-        for state in &slots {
-            reach = reach.max(state.base().max(state.row()) as i32);
-            advances |= state.advance();
-        }
-        assert!(advances <= 1 + MAX_ESCAPES);
+    pub(super) fn load(&mut self, classes: &[u8; 256], mut slots: Vec<State>) {
+        let reach =
+            slots.iter().fold(0, |reach, state| reach.max(state.base().max(state.row()) as i32));
         slots.resize(slots.len().max(reach as usize + 256), State::VACANT);
-        Self { classes, slots }
+        (self.classes, self.slots) = (classes.map(u32::from), slots);
     }
 
     /// Gives up the slots, for their memory.
@@ -117,44 +107,48 @@ impl Machine {
 
     /// Steps each of `states` through its input, all of one length, and writes the codewords of the words that end.
     /// Returns how many each lane wrote.
-    #[inline(never)]
     pub(super) fn run<const N: usize>(
-        &self,
+        &mut self,
         states: &mut [State; N],
         inputs: [&[u8]; N],
         outputs: [&mut [u16]; N],
     ) -> [usize; N] {
+        let (len, mut counts) = (inputs[0].len(), [0; N]);
+        for start in (0..len).step_by(TRAIL) {
+            let steps = TRAIL.min(len - start);
+            self.walk(states, inputs.map(|input| &input[start..start + steps]));
+            for l in 0..N {
+                counts[l] +=
+                    gather::gather(&self.trails[l][..=steps], &mut outputs[l][counts[l]..]);
+            }
+        }
+        counts
+    }
+
+    #[inline(never)]
+    #[expect(clippy::needless_range_loop, reason = "the indices are into several arrays")]
+    fn walk<const N: usize>(&mut self, states: &mut [State; N], inputs: [&[u8]; N]) {
         let len = inputs[0].len();
-        assert!((0..N).all(|l| self.fits(states[l])
-            && inputs[l].len() == len
-            && outputs[l].len() >= room_for(len)));
-        let starts = outputs.map(<[u16]>::as_mut_ptr);
-        let (mut outputs, mut current) = (starts, *states);
-        #[expect(clippy::needless_range_loop, reason = "the index is into every lane")]
+        assert!(len <= TRAIL && (0..N).all(|l| self.fits(states[l]) && inputs[l].len() == len));
+        let (slots, mut current) = (self.slots.as_ptr(), *states);
         for i in 0..len {
-            // All loads come before all stores, since a load may have to wait for the address of an earlier store.
-            let next: [_; N] = core::array::from_fn(|l| {
-                let class = self.classes[usize::from(inputs[l][i])];
+            for l in 0..N {
+                let (state, class) = (current[l], self.classes[usize::from(inputs[l][i])]);
+                self.trails[l][i] = state.0 as u32;
+                // Volatile, or the compiler chooses an address and loads again, which doubles the latency.
                 // SAFETY: the state fits, as checked above at first and by the invariant after.
                 let (child, fresh) = unsafe {
-                    let column = self.slots.as_ptr().add(class.into());
+                    let column = slots.add(class as usize);
                     (
-                        column.add(current[l].base()).read_volatile(),
-                        column.add(current[l].row()).read_volatile(),
+                        column.add(state.base()).read_volatile(),
+                        column.add(state.row()).read_volatile(),
                     )
                 };
-                State(select_unpredictable(child.0 as u16 == u16::from(class), child.0, fresh.0))
-            });
-            for l in 0..N {
-                // SAFETY: `new` saw that no step advances by more than `room_for` allows, which adds one store.
-                unsafe {
-                    outputs[l].cast::<u64>().write_unaligned(current[l].codeword_and_zeros());
-                    outputs[l] = outputs[l].add(next[l].advance());
-                }
+                current[l] =
+                    State(select_unpredictable(child.0 as u16 == class as u16, child.0, fresh.0));
             }
-            current = next;
         }
+        (0..N).for_each(|l| self.trails[l][len] = current[l].0 as u32);
         *states = current;
-        core::array::from_fn(|l| (outputs[l].addr() - starts[l].addr()) / size_of::<u16>())
     }
 }
