@@ -218,8 +218,8 @@ fn each_string_of_a_column_decodes_alone() {
     let mut random = Random::new(8);
     let source = source(&[9.0, 3.0, 1.0]);
     for (bits, max_len) in [(8, 7), (8, 15), (10, 7), (10, 15), (12, 7), (12, 15)] {
-        // With two more symbols that never come, every node is a word.
-        let design = crate::support::source(&[9.0, 3.0, 1.0, 1e-9, 1e-9]);
+        // No node gets children for all these rare symbols, so every node is a word.
+        let design = crate::support::source(&[&[9.0, 3.0, 1.0][..], &[1e-9; 100]].concat());
         let forest = Plural::new(bits).trees(1).max_word_len(max_len).build(&design).unwrap();
         let (mut encoder, decoder) =
             (Encoder::new(&forest).unwrap(), Decoder::new(&forest).unwrap());
