@@ -15,6 +15,8 @@ mod error;
 mod index_range;
 #[cfg(feature = "alloc")]
 mod known;
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+mod learned;
 #[cfg(feature = "alloc")]
 mod universal;
 
@@ -24,5 +26,7 @@ pub use error::Error;
 pub use index_range::{IndexRangeCoder, SplitRule};
 #[cfg(feature = "alloc")]
 pub use known::{PerState, steady_state_dictionary};
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub use learned::{column, markov, phrase};
 #[cfg(feature = "alloc")]
 pub use universal::Universal;

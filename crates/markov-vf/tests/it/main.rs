@@ -1,9 +1,12 @@
 //! Tests of the public API.
 
+mod column;
 mod ctw;
 mod ctw_reference;
 mod index_range;
 mod known;
+mod learned;
+mod learned_format;
 mod universal;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -1,0 +1,134 @@
+//! Shares a few trees among the 256 contexts, by k-means on the bytes that follow each.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::sample::Sample;
+use crate::learned::log2_fixed;
+
+/// The most symbols that are counted.
+const WINDOW: usize = 1 << 16;
+/// How many of the commonest contexts may start a cluster, beyond one for each.
+const SPARE_SEEDS: usize = 16;
+const ITERATIONS: usize = 3;
+
+/// A class as a context.
+#[derive(Clone, Debug)]
+struct Context {
+    byte: u8,
+    followers: Range<usize>,
+    tree: u8,
+    /// The cost of the followers under the distribution of `tree`.
+    cost: u32,
+}
+
+/// Memory that clustering reuses.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Clusterer {
+    counts: Vec<u32>,
+    /// Classes with their counts.
+    followers: Vec<(u8, u32)>,
+    contexts: Vec<Context>,
+    /// For each centre, the cost of each context.
+    costs: Vec<u32>,
+}
+
+impl Clusterer {
+    /// Gives the tree that follows each byte, one of `trees`, and the bits that a follower then costs on average.
+    pub(super) fn run(&mut self, trees: Range<usize>) -> ([u8; 256], f32) {
+        let classes = self.contexts.len();
+        self.contexts.iter_mut().for_each(|context| context.cost = u32::MAX);
+
+        // The first centre is the mean. Each of the others starts at the context that lowers the total cost most.
+        self.costs.clear();
+        self.add_centre(|_, _| true);
+        self.assign(0, trees.start);
+        let seeds = classes.min(trees.len() + SPARE_SEEDS);
+        (0..seeds).for_each(|seed| self.add_centre(|class, _| class == seed));
+        for tree in trees.start + 1..trees.end {
+            let saving = |&centre: &usize| -> u32 {
+                let costs = self.contexts.iter().zip(&self.costs[centre * classes..]);
+                costs.map(|(context, &cost)| context.cost.saturating_sub(cost)).sum()
+            };
+            self.assign((0..=seeds).max_by_key(saving).unwrap_or(0), tree);
+        }
+        for _ in 0..ITERATIONS {
+            self.costs.clear();
+            trees.clone().for_each(|tree| self.add_centre(|_, own| usize::from(own) == tree));
+            self.contexts.iter_mut().for_each(|context| context.cost = u32::MAX);
+            trees.clone().enumerate().for_each(|(centre, tree)| self.assign(centre, tree));
+        }
+
+        let mut next_trees = [trees.start as u8; 256];
+        self.contexts
+            .iter()
+            .for_each(|context| next_trees[usize::from(context.byte)] = context.tree);
+        let cost: u32 = self.contexts.iter().map(|context| context.cost).sum();
+        let weight: u32 = self.followers.iter().map(|&(_, count)| count).sum();
+        (next_trees, (cost + 1) as f32 / (256 * weight + 1) as f32)
+    }
+
+    /// Counts what follows each context in `sample`.
+    pub(super) fn count(&mut self, sample: &Sample) {
+        let (symbols, classes) =
+            (&sample.symbols[..sample.symbols.len().min(WINDOW)], sample.bytes.len());
+        let width = classes + 1;
+        self.counts.clear();
+        self.counts.resize(width * width, 0);
+        for pair in symbols.windows(2) {
+            self.counts[usize::from(pair[0]) * width + usize::from(pair[1])] += 1;
+        }
+        self.followers.clear();
+        self.contexts.clear();
+        for (row, &byte) in self.counts.chunks(width).zip(&sample.bytes) {
+            let start = self.followers.len();
+            self.followers.extend(
+                (0..=u8::MAX).zip(row[..classes].iter().copied()).filter(|&(_, count)| count > 0),
+            );
+            // Only where a word ends does the context matter, and a byte ends one in proportion to its surprise.
+            let total = log2_fixed(row.iter().sum());
+            for (_, count) in &mut self.followers[start..] {
+                *count = (*count * (total - log2_fixed(*count))).div_ceil(1024);
+            }
+            self.contexts.push(Context {
+                byte,
+                followers: start..self.followers.len(),
+                tree: 0,
+                cost: u32::MAX,
+            });
+        }
+    }
+
+    /// Adds the mean of the contexts that are `members`, by their class and tree.
+    fn add_centre(&mut self, members: impl Fn(usize, u8) -> bool) {
+        let mut centre = [1; 256];
+        for (_, context) in self
+            .contexts
+            .iter()
+            .enumerate()
+            .filter(|(class, context)| members(*class, context.tree))
+        {
+            for &(class, count) in &self.followers[context.followers.clone()] {
+                centre[usize::from(class)] += 8 * count;
+            }
+        }
+        let total = log2_fixed(centre[..self.contexts.len()].iter().sum());
+        centre[..self.contexts.len()]
+            .iter_mut()
+            .for_each(|count| *count = total - log2_fixed(*count));
+        self.costs.extend(self.contexts.iter().map(|context| -> u32 {
+            let followers = self.followers[context.followers.clone()].iter();
+            followers.map(|&(class, count)| count * centre[usize::from(class)]).sum()
+        }));
+    }
+
+    /// Moves to `tree` the contexts that `centre` serves better than their own.
+    fn assign(&mut self, centre: usize, tree: usize) {
+        let costs = &self.costs[centre * self.contexts.len()..];
+        for (context, &cost) in self.contexts.iter_mut().zip(costs) {
+            if cost < context.cost {
+                (context.cost, context.tree) = (cost, tree as u8);
+            }
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Parses the sample with a forest that changes every round, so its tables must be quick to make.
+
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
+use super::grow::Draft;
+use super::sample::Sample;
+
+/// Marks a cell that holds a child. Any other counts how often that child was missed.
+const LINK: u16 = 1 << 15;
+/// The most nodes that cells can name.
+pub(super) const CAPACITY: usize = LINK as usize;
+/// Parts of the sample that are parsed side by side, to hide the latency of the table.
+const LANES: usize = 8;
+/// Symbols that each lane parses before the words are counted.
+const STAGE: usize = 128;
+
+/// The tables of a [`Draft`], and the counts of a round.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Parser {
+    stride: usize,
+    /// The node and the class that stand for the end of a message.
+    end: (u16, u16),
+    /// A row for each node, with a cell for each class. All zero between rounds.
+    cells: Vec<u16>,
+    /// A row for each class, with the node that starts a word after it, by an escape if need be.
+    firsts: Vec<u16>,
+    /// The same with a row for each tree.
+    tree_firsts: Vec<u16>,
+    /// The tree that follows each class.
+    next_trees: Vec<u8>,
+    /// How often each of `tree_firsts` was taken.
+    starts: Vec<u32>,
+    /// How often each node ended a word.
+    stops: Vec<u32>,
+    /// The nodes and classes of the cells that hold counts.
+    missed: Vec<(u16, u16)>,
+    /// Matches that go on: their start and node.
+    open: Vec<(u32, u16)>,
+}
+
+impl Parser {
+    /// Fills the tables. [`unlink`](Self::unlink) must follow before the draft changes.
+    pub(super) fn link(&mut self, draft: &Draft, sample: &Sample) {
+        let (first_word, classes) = (draft.first_word(), usize::from(sample.end()));
+        // An odd number of cache lines spreads the busy starts of the rows over the cache.
+        let stride = ((classes + 1).div_ceil(32) | 1) * 32;
+        (self.stride, self.end) = (stride, (first_word as u16 - 1, sample.end()));
+        self.cells.resize(self.cells.len().max(draft.phrases.len() * stride), 0);
+        self.tree_firsts.clear();
+        self.tree_firsts.extend((first_word as u16..).take(classes));
+        self.tree_firsts.resize(stride, self.end.0);
+        (1..draft.trees).for_each(|_| self.tree_firsts.extend_from_within(..stride));
+        for (index, phrase) in (0..).zip(&draft.phrases).skip(first_word) {
+            let cell = usize::from(phrase.parent) * stride + usize::from(phrase.class);
+            match phrase.len {
+                1 => self.tree_firsts[cell] = index,
+                _ => self.cells[cell] = LINK | index,
+            }
+        }
+        self.next_trees.clear();
+        self.next_trees
+            .extend(sample.bytes.iter().map(|&byte| draft.next_trees[usize::from(byte)]));
+        self.next_trees.push(0);
+        self.firsts.clear();
+        for &tree in &self.next_trees {
+            self.firsts
+                .extend_from_slice(&self.tree_firsts[usize::from(tree) * stride..][..stride]);
+        }
+        self.starts.clear();
+        self.starts.resize(self.tree_firsts.len(), 0);
+        self.stops.clear();
+        self.stops.resize(draft.phrases.len(), 0);
+    }
+
+    /// The index of a node's child in a table of [`cell_count`](Self::cell_count) entries.
+    pub(super) fn cell(&self, node: u16, class: u16) -> usize {
+        usize::from(node) * self.stride + usize::from(class)
+    }
+
+    pub(super) fn cell_count(&self) -> usize {
+        self.stops.len() * self.stride
+    }
+
+    /// Whether a word that starts with `class` after `before` needs an escape.
+    fn escapes(&self, before: u16, class: u16) -> bool {
+        (self.next_trees[usize::from(before)] != 0)
+            & (self.firsts[self.cell(before, class)] == self.tree_firsts[usize::from(class)])
+            & (class != self.end.1)
+    }
+
+    /// Parses `window` and counts each word and the class that stopped it.
+    pub(super) fn count(&mut self, window: &[u16]) {
+        let (even, rest) = window.split_at(window.len() / LANES * LANES);
+        self.count_lanes::<LANES>(even);
+        self.count_lanes::<1>(rest);
+    }
+
+    fn count_lanes<const N: usize>(&mut self, window: &[u16]) {
+        const ROOM: usize = LANES * STAGE;
+        let (len, stride) = (window.len() / N, self.stride);
+        let (cells, firsts) = (&mut self.cells[..], &self.firsts[..]);
+        let (mut nodes, mut befores) = ([self.end.0; N], [self.end.1; N]);
+        let (mut staged, mut stops, mut fresh) =
+            ([[[0; 2]; N]; STAGE], [[0; 2]; ROOM], [(0, 0); ROOM]);
+        for start in (0..len).step_by(STAGE) {
+            let size = STAGE.min(len - start);
+            for (lane, before) in befores.iter_mut().enumerate() {
+                for (step, &class) in staged.iter_mut().zip(&window[lane * len + start..][..size]) {
+                    step[lane] =
+                        [class, firsts[usize::from(*before) * stride + usize::from(class)]];
+                    *before = class;
+                }
+            }
+            let mut stopped = 0;
+            for step in &staged[..size] {
+                for (node, &[class, first]) in nodes.iter_mut().zip(step) {
+                    let cell = cells[usize::from(*node) * stride + usize::from(class)];
+                    stops[stopped % ROOM] = [*node, class];
+                    stopped += usize::from(cell < LINK);
+                    *node = select_unpredictable(cell < LINK, first, cell & !LINK);
+                }
+            }
+            let mut found = 0;
+            for &[node, class] in &stops[..stopped] {
+                let cell = &mut cells[usize::from(node) * stride + usize::from(class)];
+                fresh[found % ROOM] = (node, class);
+                found += usize::from(*cell == 0);
+                // A saturated cell passes its count on, so that none is lost.
+                if *cell == LINK - 1 {
+                    self.stops[usize::from(node)] += 1;
+                } else {
+                    *cell += 1;
+                }
+            }
+            self.missed.extend_from_slice(&fresh[..found]);
+        }
+    }
+
+    /// Blends the `old` count of each node of `draft` with the `new`, and offers it the children that were missed.
+    /// Returns the number of codewords.
+    pub(super) fn unlink(&mut self, draft: &mut Draft, [old, new]: [f32; 2]) -> u64 {
+        let (first_word, linked) = (draft.first_word(), draft.phrases.len());
+        for index in 0..self.missed.len() {
+            let (node, class) = self.missed[index];
+            let cell = self.cell(node, class);
+            let count = core::mem::take(&mut self.cells[cell]).into();
+            let last = draft.phrases[usize::from(node)].class;
+            self.stops[usize::from(node)] += count;
+            let start = usize::from(self.next_trees[usize::from(last)]) * self.stride;
+            self.starts[start + usize::from(class)] += count;
+            if (count > 1) & (class != self.end.1) & (node != self.end.0) {
+                draft.offer(node, class, count);
+            }
+        }
+        self.missed.clear();
+        for index in (first_word..linked).rev() {
+            let phrase = &mut draft.phrases[index];
+            phrase.count = old * phrase.count + new * self.stops[index] as f32;
+            self.stops[usize::from(phrase.parent)] += self.stops[index];
+            let cell = self.cell(phrase.parent, phrase.class);
+            self.cells[cell] = 0;
+        }
+
+        let mut codewords = self.stops[..draft.trees].iter().copied().map(u64::from).sum();
+        for tree in 1..draft.trees as u16 {
+            for class in 0..self.end.1 {
+                let cell = self.cell(tree, class);
+                if self.starts[cell] > 0
+                    && self.tree_firsts[cell] == self.tree_firsts[usize::from(class)]
+                {
+                    codewords += u64::from(self.starts[cell]);
+                    draft.offer(tree, class, self.starts[cell]);
+                }
+            }
+        }
+        codewords
+    }
+
+    /// For each position of `window`, which is not empty, and for its end: how many codewords the rest would take if
+    /// a word started there.
+    pub(super) fn costs_to_go(&mut self, window: &[u16], costs: &mut Vec<u32>) {
+        // First `costs` holds where each match ends. All matches of a part grow a symbol at a time, with no branch.
+        const PART: usize = 2048;
+        let end = self.end.1;
+        let before = |at: usize| at.checked_sub(1).map_or(end, |at| window[at]);
+        costs.clear();
+        costs.resize(window.len() + 1, 0);
+        let mut open = core::mem::take(&mut self.open);
+        for start in (0..window.len()).step_by(PART) {
+            open.clear();
+            let part = start..window.len().min(start + PART);
+            open.extend(part.map(|at| (at as u32, self.firsts[self.cell(before(at), window[at])])));
+            let mut len = 1;
+            while !open.is_empty() {
+                let mut kept = 0;
+                for index in 0..open.len() {
+                    let (at, node) = open[index];
+                    costs[at as usize] = at + len;
+                    let cell = self.cells
+                        [self.cell(node, *window.get((at + len) as usize).unwrap_or(&end))];
+                    open[kept] = (at, cell & !LINK);
+                    kept += usize::from(cell >= LINK);
+                }
+                open.truncate(kept);
+                len += 1;
+            }
+        }
+        self.open = open;
+        for (at, &class) in window.iter().enumerate().rev() {
+            let own = u32::from(class != end) + u32::from(self.escapes(before(at), class));
+            costs[at] = own + costs[costs[at] as usize];
+        }
+    }
+
+    /// Parses `window`, and passes `visit` each position with the cell that was read there.
+    pub(super) fn trace(&self, window: &[u16], mut visit: impl FnMut(usize, usize)) {
+        let (mut node, mut before) = self.end;
+        for (at, &class) in window.iter().enumerate() {
+            let cell = self.cell(node, class);
+            visit(at, cell);
+            let (child, first) = (self.cells[cell], self.firsts[self.cell(before, class)]);
+            (node, before) = (select_unpredictable(child < LINK, first, child & !LINK), class);
+        }
+    }
+}
