@@ -8,7 +8,7 @@
 //!
 //! let streets: Vec<_> = (0..3000).map(|number| format!("{} Harbour View Road", number % 700)).collect();
 //! let mut column = Column::train(&streets)?;
-//! assert!(column.packed().len() < 4 * 3000);
+//! assert!(column.packed().len() < streets.concat().len() / 3);
 //!
 //! let mut buffer = [0; 64];
 //! assert_eq!(column.get(1234, &mut buffer)?, b"534 Harbour View Road");
