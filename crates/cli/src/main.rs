@@ -1,16 +1,20 @@
 //! The `varfix` command.
 #![forbid(unsafe_code)]
 
+mod codes;
 mod commands;
 mod console;
 mod files;
+mod render;
 mod size;
+mod survey;
+mod table;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::commands::{compress, decompress, info, test};
+use crate::commands::{analyze, check, code, compress, decompress, info, test};
 
 /// Lossless compression with Huffman codes, Tunstall codes and their relatives
 #[derive(Parser)]
@@ -34,6 +38,12 @@ enum Command {
     Test(test::Arguments),
     /// Describe a compressed file
     Info(info::Arguments),
+    /// Measure the entropy of a file, and each codec on it
+    Analyze(analyze::Arguments),
+    /// Build a code for a source, and show its words, figures or tree
+    Code(Box<code::Arguments>),
+    /// Test whether words are uniquely decodable; exit with 1 if not
+    Check(check::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -52,6 +62,9 @@ fn main() -> ExitCode {
         Command::Decompress(arguments) => decompress::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
+        Command::Analyze(arguments) => analyze::run(&arguments),
+        Command::Code(arguments) => code::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|error| console::report(&error))

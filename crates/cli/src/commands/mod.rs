@@ -1,5 +1,8 @@
 //! A module for each subcommand.
 
+pub(crate) mod analyze;
+pub(crate) mod check;
+pub(crate) mod code;
 pub(crate) mod compress;
 mod convert;
 pub(crate) mod decompress;

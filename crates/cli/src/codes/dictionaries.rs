@@ -1,0 +1,182 @@
+//! The constructions of variable-to-fixed codes, each with its bounds.
+
+use anyhow::{Result, ensure};
+use varfix::markov_vf::{IndexRangeCoder, PerState, SplitRule, Universal, steady_state_dictionary};
+use varfix::models::Distribution;
+use varfix::models::estimator::Estimator;
+use varfix::tunstall::{Dictionary, Forest, Plural, Size};
+use varfix_analysis::bounds::{self, Parametric, Renewal, Tunstall};
+use varfix_analysis::index_range_forest;
+
+use super::parsing::{Parsing, Width};
+use super::{BITS_PER_SYMBOL, Figure, Source};
+
+/// The most codewords in all the trees of a code.
+const MAX_WORDS: usize = 1 << 20;
+
+fn check_size(trees: usize, radix: usize, digits: u32) -> Result<()> {
+    let words = radix.checked_pow(digits).and_then(|words| words.checked_mul(trees));
+    let trees = if trees > 1 { format!("{trees} trees of ") } else { String::new() };
+    ensure!(
+        words.is_some_and(|words| words <= MAX_WORDS),
+        "{trees}{radix}^{digits} words are over the limit of {MAX_WORDS} (2^20)"
+    );
+    Ok(())
+}
+
+/// Tunstall's code. For a source with memory, strings have their steady-state probabilities.
+pub(crate) fn tunstall(source: &Source, radix: usize, digits: u32) -> Result<Parsing> {
+    check_size(1, radix, digits)?;
+    let (model, letters) = (&source.model, source.model.letters(0));
+    let dictionary = if model.states() == 1 {
+        Dictionary::tunstall(letters, Size::Digits { radix, digits })?
+    } else {
+        ensure!(radix == 2, "--radix needs a source without memory here");
+        steady_state_dictionary(model, digits)?
+    };
+    let forest = Forest::from_dictionary(&dictionary)?;
+    let mut code = Parsing::with_width(source, forest, &[], Width { radix, digits })?;
+    code.renumber(0, |node| dictionary.codeword(node).unwrap_or(0) as u32);
+    if model.states() == 1 && dictionary.word_count() > 1 {
+        let bits = f64::from(digits) * (radix as f64).log2();
+        code.figures.extend(tunstall_bounds(&dictionary, letters, bits)?);
+    }
+    Ok(code)
+}
+
+fn tunstall_bounds(
+    dictionary: &Dictionary,
+    source: &Distribution,
+    bits: f64,
+) -> Result<Vec<Figure>> {
+    let words = dictionary.word_count();
+    let (bounds, renewal) = (Tunstall::new(source, words)?, Renewal::new(source)?);
+    let q = Tunstall::last_split(dictionary, source)?;
+    let range = <[f64; 2]>::from(bounds.word_probabilities(q).into_inner());
+    // These three are true whatever M × Pmin is, but say nothing unless it is over 1.
+    let telling = |value: f64| bounds.max_rate().map(|_| value);
+    let length =
+        Some(renewal.expected_length(renewal.last_split(words as f64))).filter(|&l| l >= 1.0);
+    Ok(vec![
+        Figure::new("word_probability_range", "(1) word probability", range, ""),
+        Figure::new(
+            "max_word_probability",
+            "(2) at most",
+            telling(bounds.max_word_probability()),
+            "",
+        ),
+        Figure::new(
+            "min_word_entropy",
+            "(3) word entropy at least",
+            telling(bounds.min_word_entropy()),
+            "bits",
+        ),
+        Figure::new(
+            "min_expected_length",
+            "(4) mean length at least",
+            telling(bounds.min_expected_length()),
+            "symbols",
+        ),
+        Figure::new("max_rate", "(5) rate at most", bounds.max_rate(), BITS_PER_SYMBOL),
+        Figure::new("renewal_words", "(6) estimated words", renewal.words(q), ""),
+        Figure::new("renewal_expected_length", "(7) estimated mean length", length, "symbols"),
+        Figure::new(
+            "renewal_rate",
+            "(8) estimated rate",
+            length.and(renewal.rate(bits)),
+            BITS_PER_SYMBOL,
+        ),
+    ])
+}
+
+/// A plural dictionary for the frequencies of single symbols.
+pub(crate) fn plural(
+    source: &Source,
+    bits: u32,
+    trees: Option<usize>,
+    max_len: Option<usize>,
+) -> Result<Parsing> {
+    let trees = trees.unwrap_or(MAX_WORDS.checked_shr(bits).unwrap_or(0).clamp(1, 16));
+    check_size(trees.min(source.model.alphabet_size()), 2, bits)?;
+    let plural = Plural::new(bits).trees(trees).max_word_len(max_len.unwrap_or(usize::MAX));
+    Parsing::new(source, plural.build(&source.letters()?)?, &[])
+}
+
+/// A tree for each state.
+pub(crate) fn markov(source: &Source, bits: u32, weighted: bool) -> Result<Parsing> {
+    check_size(source.model.states(), 2, bits)?;
+    let code = if weighted { PerState::weighted } else { PerState::tunstall }(&source.model, bits)?;
+    let names: Vec<_> = code.states().iter().map(|&state| source.states[state].clone()).collect();
+    Parsing::new(source, code.forest().clone(), &names)
+}
+
+/// The universal dictionaries of at most 2^`bits` words for the source's next-state function.
+pub(crate) fn universal(source: &Source, bits: u32) -> Result<Parsing> {
+    check_size(source.model.states(), 2, bits)?;
+    let universal = Universal::new(source.model.machine().clone(), 1 << bits)?;
+    let mut code = Parsing::new(source, universal.forest()?, &source.states)?;
+    let asymptote = Parametric::new(&source.model)?.converse(bits.into(), 0.0);
+    let ideal = code.exact.ideal_rate();
+    code.figures.extend([
+        Figure::new("resolution", "grid resolution m", universal.resolution(), ""),
+        Figure::new("grid_size", "grid matrices", universal.grid_size()?, ""),
+        Figure::new("ideal_rate", "rate in fractional bits", ideal, BITS_PER_SYMBOL),
+        Figure::new("asymptotic_rate", "asymptote", asymptote, BITS_PER_SYMBOL),
+    ]);
+    Ok(code)
+}
+
+/// Follows a source without owning it, as an estimator is copied for each node of a tree.
+#[derive(Clone)]
+struct Known<'a>(&'a Source, usize);
+
+impl Estimator for Known<'_> {
+    fn alphabet_size(&self) -> usize {
+        self.0.model.alphabet_size()
+    }
+
+    fn predict(&self, probabilities: &mut [f64]) {
+        probabilities.copy_from_slice(self.0.model.letters(self.1).probabilities());
+    }
+
+    fn update(&mut self, symbol: usize) -> Result<(), varfix::models::Error> {
+        self.1 = self.0.model.machine().walk(self.1, &[symbol])?;
+        Ok(())
+    }
+}
+
+/// The words that the dictionary-free coder makes of a source that it knows.
+pub(crate) fn dictionary_free(source: &Source, bits: u32, rule: SplitRule) -> Result<Parsing> {
+    let (model, coder) = (&source.model, IndexRangeCoder::new(bits)?.with_rule(rule));
+    check_size(model.states(), 2, bits)?;
+    // Each word costs a prediction over the whole alphabet.
+    let work = (model.states() << bits).saturating_mul(model.alphabet_size());
+    ensure!(
+        work <= MAX_WORDS << 5,
+        "words × symbols is {work}, over the limit of {}",
+        MAX_WORDS << 5
+    );
+    let forest = index_range_forest(&coder, model.machine(), |state| Ok(Known(source, state)))?;
+    let mut code = Parsing::new(source, forest, &source.states)?;
+
+    // A word's codeword is the lowest index left to it.
+    for start in 0..model.states() {
+        let nodes = code.forest().tree(start).map_or(&[][..], |tree| tree.nodes());
+        let mut ranges = vec![(0, 1 << bits, start)];
+        for family in nodes[1..].chunk_by(|a, b| a.parent() == b.parent()) {
+            let (mut lowest, range, state) = ranges[family[0].parent().unwrap_or(0)];
+            let shares =
+                coder.split(range, model.letters(state).probabilities())?.unwrap_or_default();
+            for symbol in family.iter().map(|node| node.symbol()) {
+                ranges.push((lowest, shares[symbol], model.machine().next(state, symbol)));
+                lowest += shares[symbol];
+            }
+        }
+        code.renumber(start, |node| ranges[node].0 as u32);
+    }
+    if model.alphabet_size() == 2 && rule == SplitRule::Rounded {
+        let bound = bounds::index_range_known(model.entropy_rate()?, bits.into());
+        code.figures.push(Figure::new("max_rate", "rate at most", bound, BITS_PER_SYMBOL));
+    }
+    Ok(code)
+}

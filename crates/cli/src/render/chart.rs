@@ -1,0 +1,169 @@
+//! Charts as SVG. `cargo xtask plots` includes this file by path, so it uses nothing else of the crate.
+
+use std::ops::Range;
+
+use anyhow::Result;
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::*;
+
+const WIDTH: u32 = 760;
+const PLOT_HEIGHT: u32 = 340;
+const FONT: (&str, u32) = ("sans-serif", 16);
+/// Okabe and Ito's colours, which most colour-blind readers can tell apart, and a grey.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(90, 90, 90),
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mark {
+    Line,
+    Dashes,
+    /// Dots, joined by a line.
+    Dots,
+    Bars,
+}
+
+pub(crate) struct Series {
+    /// Empty for none in the legend.
+    pub(crate) name: String,
+    pub(crate) mark: Mark,
+    pub(crate) colour: usize,
+    pub(crate) points: Vec<(f64, f64)>,
+}
+
+impl Series {
+    pub(crate) fn new(
+        name: &str,
+        mark: Mark,
+        colour: usize,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        Self { name: name.to_owned(), mark, colour, points: points.into_iter().collect() }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Axis {
+    pub(crate) title: &'static str,
+    pub(crate) range: Range<f64>,
+    pub(crate) logarithmic: bool,
+}
+
+impl Axis {
+    pub(crate) fn linear(title: &'static str, range: Range<f64>) -> Self {
+        Self { title, range, logarithmic: false }
+    }
+
+    pub(crate) fn logarithmic(title: &'static str, range: Range<f64>) -> Self {
+        Self { title, range, logarithmic: true }
+    }
+
+    fn holds(&self, value: f64) -> bool {
+        (self.range.start..=self.range.end).contains(&value)
+    }
+}
+
+impl Ranged for Axis {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
+        // This logarithm has the same bits everywhere, so the pixels do too.
+        let scaled = |x: f64| if self.logarithmic { varfix::models::log2(x) } else { x };
+        let (start, end) = (scaled(self.range.start), scaled(self.range.end));
+        first + (f64::from(last - first) * (scaled(*value) - start) / (end - start)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        if !self.logarithmic {
+            return RangedCoordf64::from(self.range.clone()).key_points(hint);
+        }
+        let wide = self.range.end / self.range.start > 2000.0;
+        let steps = if wide { &[1][..] } else { &[1, 2, 5] };
+        let ticks =
+            (-9..12).flat_map(|power| steps.iter().map(move |step| format!("{step}e{power}")));
+        let ticks = ticks.filter_map(|tick| tick.parse().ok()).filter(|&tick| self.holds(tick));
+        ticks.take(hint.max_num_points()).collect()
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.range.clone()
+    }
+}
+
+impl ValueFormatter<f64> for Axis {
+    fn format(value: &f64) -> String {
+        format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').to_owned()
+    }
+}
+
+/// A chart with its legend below it. Points outside the axes are left out.
+pub(crate) fn svg(x: Axis, y: Axis, series: &[Series]) -> Result<String> {
+    let named: Vec<&Series> = series.iter().filter(|series| !series.name.is_empty()).collect();
+    let height = PLOT_HEIGHT + 22 * named.len().div_ceil(2) as u32;
+    let colour = |series: &Series| COLOURS[series.colour % COLOURS.len()];
+    let mut text = String::new();
+    {
+        let root = SVGBackend::with_string(&mut text, (WIDTH, height)).into_drawing_area();
+        root.fill(&WHITE)?;
+        let (plot, legend) = root.split_vertically(PLOT_HEIGHT);
+        let mut chart = ChartBuilder::on(&plot)
+            .margin(12)
+            .margin_right(24)
+            .x_label_area_size(44)
+            .y_label_area_size(64)
+            .build_cartesian_2d(x.clone(), y.clone())?;
+        chart
+            .configure_mesh()
+            .max_light_lines(0)
+            .bold_line_style(RGBColor(228, 228, 228))
+            .x_labels(14)
+            .y_labels(if y.logarithmic { 14 } else { 9 })
+            .x_desc(x.title)
+            .y_desc(y.title)
+            .label_style(FONT)
+            .draw()?;
+        for series in series {
+            let (line, fill) = (colour(series).stroke_width(2), colour(series).filled());
+            let points = series.points.iter().copied().filter(|&(a, b)| x.holds(a) && y.holds(b));
+            let points: Vec<_> = points.collect();
+            match series.mark {
+                Mark::Dashes => chart.draw_series(DashedLineSeries::new(points, 7, 5, line))?,
+                Mark::Line => chart.draw_series(LineSeries::new(points, line))?,
+                Mark::Dots => {
+                    let radius = if points.len() == 1 { 6 } else { 3 };
+                    chart.draw_series(points.iter().map(|&at| Circle::new(at, radius, fill)))?;
+                    chart.draw_series(LineSeries::new(points, line))?
+                }
+                Mark::Bars => chart.draw_series(points.iter().map(|&(at, top)| {
+                    Rectangle::new([(at - 0.4, y.range.start), (at + 0.4, top)], fill)
+                }))?,
+            };
+        }
+        for (index, series) in (0..).zip(named) {
+            let (left, middle) = (76 + 330 * (index % 2), 6 + 22 * (index / 2));
+            let stroke = |from: i32, to: i32| {
+                let ends = [(left + from, middle), (left + to, middle)];
+                legend.draw(&PathElement::new(ends, colour(series).stroke_width(2)))
+            };
+            match series.mark {
+                Mark::Dashes => stroke(0, 9).and(stroke(15, 24))?,
+                Mark::Dots if series.points.len() == 1 => {}
+                _ => stroke(0, 24)?,
+            }
+            if series.mark == Mark::Dots {
+                legend.draw(&Circle::new((left + 12, middle), 4, colour(series).filled()))?;
+            }
+            legend.draw(&Text::new(series.name.clone(), (left + 32, middle - 5), FONT))?;
+        }
+        root.present()?;
+    }
+    Ok(text)
+}

@@ -1,0 +1,115 @@
+//! Weights: counts, decimals, fractions and percentages, with either decimal mark.
+
+use anyhow::{Result, bail, ensure};
+
+use super::Entry;
+
+#[derive(Clone, Copy)]
+pub(super) struct Weight {
+    pub(super) value: f64,
+    /// The exact value, if it was written as a whole number.
+    pub(super) count: Option<u64>,
+    percent: bool,
+}
+
+/// Whether `text` is a number with either decimal mark.
+pub(super) fn is_number(text: &str) -> bool {
+    parse(text, '.').or_else(|| parse(text, ',')).is_some()
+}
+
+/// The weight of each entry. All must use one decimal mark, and it must be clear which.
+pub(super) fn weights(entries: &[Entry], decimal_point: bool) -> Result<Vec<Weight>> {
+    for Entry { place, symbol, weight, .. } in entries {
+        ensure!(!weight.trim().is_empty(), "{place}: {symbol:?} has no weight");
+        ensure!(is_number(weight), "{place}: the weight {weight:?} of {symbol:?} is not a number");
+    }
+    let with = |mark| -> Result<Vec<Weight>, &Entry> {
+        entries.iter().map(|entry| parse(&entry.weight, mark).ok_or(entry)).collect()
+    };
+    let weights = match (with('.'), with(',')) {
+        (Ok(point), Ok(comma)) => {
+            let certain = decimal_point && entries.iter().all(|entry| !entry.weight.contains(','));
+            let sums_to = |weights: &[Weight], total: f64| {
+                (weights.iter().map(|weight| weight.value).sum::<f64>() / total - 1.0).abs() < 1e-9
+            };
+            let differs = |index: &usize| point[*index].value != comma[*index].value;
+            let doubtful: Vec<usize> = (0..entries.len()).filter(differs).collect();
+            // If every weight changes by the same factor, the source is the same.
+            let factor = |index: usize| point[index].value > comma[index].value;
+            let harmless = doubtful.len() == point.iter().filter(|w| w.value != 0.0).count()
+                && doubtful.iter().all(|&index| factor(index) == factor(doubtful[0]));
+            match doubtful.first().map(|&index| &entries[index]) {
+                Some(_) if !certain && sums_to(&comma, 100.0) => comma,
+                Some(Entry { place, weight, .. })
+                    if !(certain || harmless || sums_to(&point, 100.0)) =>
+                {
+                    bail!(
+                        "{place}: {weight:?} may have a decimal mark or a thousands separator; \
+                         remove the separator, or add a fourth decimal"
+                    )
+                }
+                _ => point,
+            }
+        }
+        (Ok(weights), Err(_)) | (Err(_), Ok(weights)) => weights,
+        (Err(comma), Err(point)) => bail!(
+            "{}: {:?} has a decimal comma, but {:?} at {} has a decimal point",
+            comma.place,
+            comma.weight,
+            point.weight,
+            point.place
+        ),
+    };
+    let percentages = weights.iter().any(|weight| weight.percent);
+    for (Entry { place, weight: text, .. }, weight) in entries.iter().zip(&weights) {
+        ensure!(weight.value >= 0.0, "{place}: the weight {text:?} is negative");
+        ensure!(weight.value.is_finite(), "{place}: the weight {text:?} is out of range");
+        ensure!(
+            !percentages || weight.percent || weight.value < 1.0,
+            "{place}: {text:?} has no % sign, though other weights do"
+        );
+    }
+    Ok(weights)
+}
+
+fn parse(text: &str, mark: char) -> Option<Weight> {
+    let text = text.trim().replace('−', "-");
+    // A spreadsheet writes ="5" or '5 to keep a number as text.
+    let text = text.strip_prefix("=\"").and_then(|t| t.strip_suffix('"')).unwrap_or(&text);
+    let text = text.strip_prefix('\'').unwrap_or(text);
+    let (text, percent) = text.strip_suffix('%').map_or((text, false), |text| (text, true));
+    let (value, count) = match text.split_once(['/', '⁄']) {
+        Some((above, below)) => (decimal(above, mark)?.0 / decimal(below, mark)?.0.abs(), None),
+        None => decimal(text, mark)?,
+    };
+    // Not a number only as 0/0, which is as far out of range as 1/0.
+    let value = if value.is_nan() { f64::INFINITY } else { value + 0.0 };
+    let value = if percent { value / 100.0 } else { value };
+    Some(Weight { value, count: count.filter(|_| !percent), percent })
+}
+
+/// A number in which digits before `mark` may be grouped in threes.
+fn decimal(text: &str, mark: char) -> Option<(f64, Option<u64>)> {
+    let text = text.trim();
+    let (sign, text) = text.split_at(usize::from(text.starts_with(['-', '+'])));
+    let (whole, rest) = text.split_at(text.find([mark, 'e', 'E']).unwrap_or(text.len()));
+    let groups: Vec<&str> =
+        whole.split([',', '.', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_']).collect();
+    let grouped = (1..=3).contains(&groups[0].len())
+        && !groups[0].starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3);
+    let whole = groups.concat();
+    let foreign_mark = mark == ',' && rest.contains('.');
+    if !(groups.len() == 1 || grouped) || foreign_mark || !whole.bytes().all(|b| b.is_ascii_digit())
+    {
+        return None;
+    }
+    let plain = format!("{sign}{whole}{}", rest.replace(mark, "."));
+    let value: f64 = plain.parse().ok()?;
+    let digits = plain.split(['e', 'E']).next()?;
+    // A weight too small for a float must not pass for zero.
+    let lost = value == 0.0 && digits.contains(|c| ('1'..='9').contains(&c));
+    let integer = plain.split_once('.').filter(|(_, after)| after.bytes().all(|b| b == b'0'));
+    let count = integer.map_or(&plain[..], |(before, _)| before).parse().ok();
+    Some((if lost { f64::INFINITY } else { value }, count))
+}
