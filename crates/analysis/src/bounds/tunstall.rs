@@ -70,6 +70,13 @@ impl Tunstall {
         last_split * self.least..=last_split
     }
 
+    /// What (1) gives without (2): the entropy of a word is at least log₂(1 / Q), so the rate is at
+    /// most H log(M + K − 2) / log(1 / Q). Unlike [(5)](Self::max_rate), which it is never above, it
+    /// holds however rare a symbol is. `None` if only the root was split.
+    pub fn max_rate_given(&self, last_split: f64) -> Option<f64> {
+        self.rate_at(-log2(last_split))
+    }
+
     /// (2): no word is more probable than 1 / (M Pmin).
     pub fn max_word_probability(&self) -> f64 {
         1.0 / (self.words * self.least)
@@ -88,8 +95,12 @@ impl Tunstall {
     /// (5): the rate is at most H log(M + K − 2) / log(M Pmin), if the dictionary is the largest
     /// that its codewords can number. `None` unless M Pmin > 1.
     pub fn max_rate(&self) -> Option<f64> {
-        let length = self.min_expected_length();
-        (length > 0.0).then(|| log2(self.words + self.letters - 2.0) / length)
+        self.rate_at(self.min_word_entropy())
+    }
+
+    fn rate_at(&self, word_entropy: f64) -> Option<f64> {
+        let bits = log2(self.words + self.letters - 2.0);
+        (word_entropy > 0.0).then(|| self.entropy * bits / word_entropy)
     }
 }
 

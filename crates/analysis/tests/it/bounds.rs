@@ -86,7 +86,8 @@ proptest! {
     fn tunstall_obeys_1_to_5(source in distributions(2..8), bits in 3..12u32) {
         let dictionary = Dictionary::tunstall(&source, Size::Bits(bits)).unwrap();
         let bounds = Tunstall::new(&source, dictionary.word_count()).unwrap();
-        let range = bounds.word_probabilities(Tunstall::last_split(&dictionary, &source).unwrap());
+        let q = Tunstall::last_split(&dictionary, &source).unwrap();
+        let range = bounds.word_probabilities(q);
         let words = dictionary.probabilities(&source).unwrap();
         for &p in &words {
             prop_assert!(*range.start() <= p * SLACK && p <= range.end() * SLACK);
@@ -97,7 +98,9 @@ proptest! {
         close(word_entropy, length * source.entropy(), 1e-9);
         prop_assert!(word_entropy * SLACK >= bounds.min_word_entropy());
         prop_assert!(length * SLACK >= bounds.min_expected_length());
-        prop_assert!(f64::from(bits) / length <= bounds.max_rate().unwrap_or(f64::MAX) * SLACK);
+        let tighter = bounds.max_rate_given(q).unwrap_or(f64::MAX);
+        prop_assert!(f64::from(bits) / length <= tighter * SLACK);
+        prop_assert!(tighter <= bounds.max_rate().unwrap_or(f64::MAX) * SLACK);
     }
 
     #[test]
