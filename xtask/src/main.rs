@@ -4,6 +4,7 @@
 mod ci;
 mod corpus;
 mod hpack;
+mod plots;
 mod process;
 
 use std::ffi::OsString;
@@ -24,6 +25,12 @@ enum Task {
     },
     /// Round-trip every file below DIR through every codec, and check the HPACK vectors in DIR/../vectors
     Corpus { dir: PathBuf },
+    /// Draw the plots of docs/theory.md
+    Plots {
+        /// Write nothing, and fail if a plot is out of date
+        #[arg(long)]
+        check: bool,
+    },
     /// Run the checks that a change must pass
     Ci(ci::Arguments),
 }
@@ -32,6 +39,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Bench { arguments } => bench(&arguments),
         Task::Corpus { dir } => corpus::run(&dir),
+        Task::Plots { check } => plots::run(check),
         Task::Ci(arguments) => ci::run(&arguments),
     }
 }

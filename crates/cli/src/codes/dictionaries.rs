@@ -11,22 +11,34 @@ use varfix_analysis::index_range_forest;
 use super::parsing::{Parsing, Width};
 use super::{BITS_PER_SYMBOL, Figure, Source};
 
-/// The most codewords in all the trees of a code.
-const MAX_WORDS: usize = 1 << 20;
+/// The most codewords in all the trees of a code, as a power of two.
+const MAX_BITS: u32 = 18;
+/// The same for the two constructions that take least time for each word.
+const MAX_QUICK_BITS: u32 = 20;
+/// The most states for which the weights of `--weighted` are found quickly.
+const MAX_WEIGHTED_STATES: usize = 256;
+/// The limit on words times symbols for the dictionary-free coder.
+const MAX_PREDICTIONS: usize = 1 << 25;
 
-fn check_size(trees: usize, radix: usize, digits: u32) -> Result<()> {
+fn check_size(trees: usize, radix: usize, digits: u32, limit: u32) -> Result<()> {
     let words = radix.checked_pow(digits).and_then(|words| words.checked_mul(trees));
     let trees = if trees > 1 { format!("{trees} trees of ") } else { String::new() };
     ensure!(
-        words.is_some_and(|words| words <= MAX_WORDS),
-        "{trees}{radix}^{digits} words are over the limit of {MAX_WORDS} (2^20)"
+        words.is_some_and(|words| words <= 1 << limit),
+        "{trees}{radix}^{digits} words are over the limit of {} (2^{limit})",
+        1 << limit
     );
     Ok(())
 }
 
 /// Tunstall's code. For a source with memory, strings have their steady-state probabilities.
 pub(crate) fn tunstall(source: &Source, radix: usize, digits: u32) -> Result<Parsing> {
-    check_size(1, radix, digits)?;
+    check_size(
+        1,
+        radix,
+        digits,
+        if source.model.states() == 1 { MAX_QUICK_BITS } else { MAX_BITS },
+    )?;
     let (model, letters) = (&source.model, source.model.letters(0));
     let dictionary = if model.states() == 1 {
         Dictionary::tunstall(letters, Size::Digits { radix, digits })?
@@ -96,15 +108,37 @@ pub(crate) fn plural(
     trees: Option<usize>,
     max_len: Option<usize>,
 ) -> Result<Parsing> {
-    let trees = trees.unwrap_or(MAX_WORDS.checked_shr(bits).unwrap_or(0).clamp(1, 16));
-    check_size(trees.min(source.model.alphabet_size()), 2, bits)?;
+    let trees = trees.unwrap_or(1 << MAX_BITS.saturating_sub(bits).min(4));
+    check_size(trees.min(source.model.alphabet_size()), 2, bits, MAX_BITS)?;
     let plural = Plural::new(bits).trees(trees).max_word_len(max_len.unwrap_or(usize::MAX));
-    Parsing::new(source, plural.build(&source.letters()?)?, &[])
+    let forest = plural.build(&source.letters()?)?;
+    // The last tree may be one that no word leads to.
+    let (mut used, mut end) = (1, 0);
+    for (index, tree) in forest.trees().enumerate() {
+        if index < used {
+            used = tree
+                .nodes()
+                .iter()
+                .filter_map(|node| node.next_tree())
+                .fold(used, |n, next| n.max(next + 1));
+            end += tree.nodes().len();
+        }
+    }
+    Parsing::new(
+        source,
+        Forest::from_nodes(forest.alphabet_size(), bits, forest.nodes()[..end].to_vec())?,
+        &[],
+    )
 }
 
 /// A tree for each state.
 pub(crate) fn markov(source: &Source, bits: u32, weighted: bool) -> Result<Parsing> {
-    check_size(source.model.states(), 2, bits)?;
+    let states = source.model.states();
+    check_size(states, 2, bits, MAX_BITS)?;
+    ensure!(
+        !weighted || states <= MAX_WEIGHTED_STATES,
+        "{states} states are over the limit of {MAX_WEIGHTED_STATES} for --weighted"
+    );
     let code = if weighted { PerState::weighted } else { PerState::tunstall }(&source.model, bits)?;
     let names: Vec<_> = code.states().iter().map(|&state| source.states[state].clone()).collect();
     Parsing::new(source, code.forest().clone(), &names)
@@ -112,7 +146,7 @@ pub(crate) fn markov(source: &Source, bits: u32, weighted: bool) -> Result<Parsi
 
 /// The universal dictionaries of at most 2^`bits` words for the source's next-state function.
 pub(crate) fn universal(source: &Source, bits: u32) -> Result<Parsing> {
-    check_size(source.model.states(), 2, bits)?;
+    check_size(source.model.states(), 2, bits, MAX_QUICK_BITS)?;
     let universal = Universal::new(source.model.machine().clone(), 1 << bits)?;
     let mut code = Parsing::new(source, universal.forest()?, &source.states)?;
     let asymptote = Parametric::new(&source.model)?.converse(bits.into(), 0.0);
@@ -148,13 +182,12 @@ impl Estimator for Known<'_> {
 /// The words that the dictionary-free coder makes of a source that it knows.
 pub(crate) fn dictionary_free(source: &Source, bits: u32, rule: SplitRule) -> Result<Parsing> {
     let (model, coder) = (&source.model, IndexRangeCoder::new(bits)?.with_rule(rule));
-    check_size(model.states(), 2, bits)?;
+    check_size(model.states(), 2, bits, MAX_BITS)?;
     // Each word costs a prediction over the whole alphabet.
     let work = (model.states() << bits).saturating_mul(model.alphabet_size());
     ensure!(
-        work <= MAX_WORDS << 5,
-        "words × symbols is {work}, over the limit of {}",
-        MAX_WORDS << 5
+        work <= MAX_PREDICTIONS,
+        "words × symbols is {work}, over the limit of {MAX_PREDICTIONS}"
     );
     let forest = index_range_forest(&coder, model.machine(), |state| Ok(Known(source, state)))?;
     let mut code = Parsing::new(source, forest, &source.states)?;

@@ -127,7 +127,10 @@ impl Listing<'_> {
     pub(crate) fn picture(&self) -> Result<Picture> {
         let mut picture = Picture::new();
         for word in self.code.words() {
-            let name = self.tree_name(word.tree).map(visible).unwrap_or_default();
+            let name = self
+                .tree_name(word.tree)
+                .map(|name| format!("tree {}", visible(name)))
+                .unwrap_or_default();
             let mut source = self.alphabet.show(&word.source[..word.source.len().min(32)]);
             source.extend((word.source.len() > 32).then_some('…'));
             let mut label = format!("{source} → {}", self.code.spell(&word.digits));

@@ -138,18 +138,18 @@ fn rate_against_size(source: &Source) -> Result<String> {
         let forest = Plural::new(bits).trees(4).build(letters)?;
         tunstall.push((x, dictionary.rate(letters)?));
         plural.push((x, ForestRate::of(&forest, &source.model)?.rate()));
-        bound.extend(Tunstall::new(letters, dictionary.word_count())?.max_rate().map(|y| (x, y)));
+        let last_split = Tunstall::last_split(&dictionary, letters)?;
+        let bounds = Tunstall::new(letters, dictionary.word_count())?;
+        bound.extend(bounds.max_rate_given(last_split).map(|y| (x, y)));
         estimate.extend(renewal.rate(x).map(|y| (x, y)));
     }
     let worst = tunstall.iter().map(|&(_, rate)| rate).fold(entropy, f64::max);
     // Room for the bound where it is tightest, unless the codes would be squeezed flat.
     let tightest = bound.last().map(|&(_, rate)| rate).filter(|&rate| rate < 3.0 * worst);
-    let top = 1.15 * tightest.unwrap_or(0.0).max(worst);
-    let rarest = letters.probabilities().iter().copied().fold(1.0, f64::min);
+    let top = 1.3 * tightest.unwrap_or(0.0).max(worst);
     let caption = format!(
         "Exact rates on the byte frequencies, without the cost of a table. No code without memory goes \
-         below the entropy. Tunstall's upper bound holds above {:.0} words{}.",
-        rarest.recip(),
+         below the entropy. The upper bound follows from the probability of the last word split{}.",
         if tightest.is_some() { "" } else { ", and is off this chart" },
     );
     let sizes = [least, MAX_BITS].map(f64::from);
@@ -159,7 +159,8 @@ fn rate_against_size(source: &Source) -> Result<String> {
         Series::new("plural, 4 trees", Mark::Dots, 2, plural),
         Series::new("entropy, the lower bound", Mark::Dashes, 6, sizes.map(|x| (x, entropy))),
     ];
-    series.extend(tightest.map(|_| Series::new("upper bound for Tunstall", Mark::Dots, 1, bound)));
+    series
+        .extend(tightest.map(|_| Series::new("upper bound for Tunstall", Mark::Dashes, 1, bound)));
     let x = Axis::linear("bits in a codeword", sizes[0] - 0.3..sizes[1] + 0.3);
     let svg = chart::svg(x, Axis::linear("bits per byte", 0.0..top), &series)?;
     Ok(section("Rate against dictionary size", &caption, "chart", &svg))

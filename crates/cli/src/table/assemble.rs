@@ -6,10 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use varfix::models::{Distribution, MarkovSource, StateMachine};
 
 use super::number::{self, Weight};
-use super::{Draft, Entry, MAX_STATES, MAX_TRANSITIONS, Table};
-
-/// The longest name of a symbol or a state, in bytes.
-const MAX_NAME: usize = 256;
+use super::{Draft, Entry, MAX_ENTRIES, MAX_STATES, Table};
 
 /// Names sort by their characters, except that numbers stand together and sort by value.
 fn symbol_order(name: &str) -> (bool, Option<u64>, &str) {
@@ -25,10 +22,10 @@ pub(super) fn assemble(draft: Draft) -> Result<Table> {
         weights.pop();
     }
     let first = entries.first().context("no symbol has a weight")?;
-    for Entry { place, symbol, state, .. } in &entries {
+    for entry @ Entry { place, symbol, state, .. } in &entries {
+        entry.check_names()?;
         ensure!(!symbol.is_empty(), "{place}: the symbol is missing; write a space as \" \"");
-        let len = symbol.len().max(state.len());
-        ensure!(len <= MAX_NAME, "{place}: a name of {len} bytes is over the limit of {MAX_NAME}");
+
         ensure!(state.is_empty() == first.state.is_empty(), "{place}: some entries have no state");
     }
 
@@ -42,8 +39,8 @@ pub(super) fn assemble(draft: Draft) -> Result<Table> {
     let (count, width) = (states.len(), symbols.len());
     ensure!(count <= MAX_STATES, "{count} states are over the limit of {MAX_STATES}");
     ensure!(
-        count * width <= MAX_TRANSITIONS,
-        "{count} states of {width} symbols are over the limit of {MAX_TRANSITIONS} entries"
+        count.saturating_mul(width) <= MAX_ENTRIES,
+        "{count} states of {width} symbols are over the limit of {MAX_ENTRIES} entries"
     );
 
     let (symbol_at, state_at) = (positions(&symbols), positions(&states));
@@ -62,7 +59,7 @@ pub(super) fn assemble(draft: Draft) -> Result<Table> {
     let longest = states.iter().map(String::len).max().unwrap_or(0);
     let implied = |state: &str, symbol: &str| {
         let past = if symbols_are_states { symbol.to_owned() } else { format!("{state}{symbol}") };
-        let mut starts = past.len().saturating_sub(longest)..=past.len();
+        let mut starts = past.len().saturating_sub(longest)..=past.len() - symbol.len();
         starts.find_map(|start| state_at.get(past.get(start..)?).copied())
     };
     let (mut next_states, mut letters) = (Vec::new(), Vec::new());
@@ -88,6 +85,14 @@ pub(super) fn assemble(draft: Draft) -> Result<Table> {
         letters.push(distribution(&weights, &owner, &mut notes)?);
     }
     let source = MarkovSource::new(StateMachine::from_rows(&next_states)?, letters)?;
+    // A misspelt state makes a valid source, but not the one that was meant.
+    let mut entered = vec![false; count];
+    (0..count)
+        .flat_map(|state| source.transitions(state))
+        .for_each(|(.., next)| entered[next] = true);
+    for (state, _) in states.iter().zip(entered).filter(|&(_, entered)| !entered) {
+        notes.push(format!("nothing leads to the state {state:?}"));
+    }
     Ok(Table { symbols, states, source, notes })
 }
 

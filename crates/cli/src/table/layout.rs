@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::delimited::{Row, Rows};
 use super::number::is_number;
-use super::{Draft, Entry, Role};
+use super::{Draft, Entry, Role, push};
 
 /// How far down a header can stand.
 const MAX_PREAMBLE: usize = 20;
@@ -24,7 +24,12 @@ pub(super) fn read(Rows { separator, mut rows }: Rows) -> Result<Draft> {
 
     let mut draft =
         Draft { decimal_point: separator != ';' && separator != '\t', ..Draft::default() };
-    let named = rows.iter().take(MAX_PREAMBLE).position(|row| is_header(row) || is_matrix(row));
+    let is_chain = |at: usize| {
+        let states = rows[at + 1..].iter().map(|row| &row.cells[0]);
+        rows[at].cells.len() > 2 && states.eq(&rows[at].cells[1..])
+    };
+    let is_named = |&at: &usize| is_header(&rows[at]) || is_matrix(&rows[at]) || is_chain(at);
+    let named = (0..rows.len().min(MAX_PREAMBLE)).find(is_named);
     let first_data = named.map(|header| header + 1).or_else(|| rows.iter().position(is_data));
     let (preamble, body) = rows.split_at(first_data.unwrap_or(rows.len()));
     ensure!(!body.is_empty(), "no row has a symbol and a weight");
@@ -35,7 +40,9 @@ pub(super) fn read(Rows { separator, mut rows }: Rows) -> Result<Draft> {
     };
     let mut understood = named.is_some();
     match (header, body) {
-        (Some(header), _) if is_matrix(header) => draft.entries = matrix(header, body)?,
+        (Some(header), _) if understood && !is_header(header) => {
+            draft.entries = matrix(header, body)?
+        }
         (None, [symbols, weights]) | (Some(symbols), [weights])
             if !understood
                 && !symbols.cells.iter().any(|c| is_number(c))
@@ -47,11 +54,23 @@ pub(super) fn read(Rows { separator, mut rows }: Rows) -> Result<Draft> {
         }
         _ => draft.entries = columns(header, body, separator, &mut draft.notes)?,
     }
+    // `Letter counts, 2024` has the shape of a symbol with its weight.
+    let is_phrase = |entry: &Entry| entry.symbol.trim().contains(' ');
+    if let (None, [first, others @ ..]) = (header, &draft.entries[..])
+        && is_phrase(first)
+        && !others.iter().any(is_phrase)
+    {
+        bail!(
+            "{}: {:?} may be a title; add the header symbol{separator}weight",
+            first.place,
+            first.symbol
+        );
+    }
     for row in &preamble[..preamble.len() - usize::from(understood)] {
         let text = row.cells.join(&separator.to_string());
         draft.notes.push(format!("line {}: took {text:?} for a heading", row.line));
     }
-    draft.notes.truncate(MAX_PREAMBLE);
+
     Ok(draft)
 }
 
@@ -67,7 +86,8 @@ fn is_comment(row: &Row) -> bool {
     let first = &row.cells[0];
     let has_weight = row.cells[1..].iter().any(|cell| is_number(cell));
     let heading = row.cells.len() > 1 && is_header(row);
-    first.starts_with('#') && !heading && (first.starts_with("# ") || !has_weight)
+    let symbol = first == "#" && row.cells.len() > 1;
+    first.starts_with('#') && !heading && !symbol && (first.starts_with("# ") || !has_weight)
 }
 
 /// Whether the row names a column of weights, or has only names that are known.
@@ -87,7 +107,9 @@ fn is_matrix(row: &Row) -> bool {
     let [corner, symbols @ ..] = &row.cells[..] else { return false };
     (corner.is_empty() || Role::of(corner) == Some(Role::State))
         && symbols.len() > 1
-        && symbols.iter().all(|cell| !cell.is_empty() && Role::of(cell) != Some(Role::Symbol))
+        && symbols.iter().all(|cell| {
+            !cell.is_empty() && !matches!(Role::of(cell), Some(Role::Symbol | Role::Next))
+        })
 }
 
 /// Whether the row is meant as data. A first row with a bad weight must not pass for a heading.
@@ -110,9 +132,12 @@ fn matrix(header: &Row, body: &[Row]) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     for row in body {
         let (found, wanted) = (row.cells.len(), header.cells.len());
-        ensure!(found == wanted, "line {}: {found} cells, but the header has {wanted}", row.line);
+        ensure!(found == wanted, "line {}: expected {wanted} cells, found {found}", row.line);
         for (symbol, weight) in header.cells.iter().zip(&row.cells).skip(1) {
-            entries.push(Entry { state: row.cells[0].clone(), ..entry(row, symbol, weight) });
+            push(
+                &mut entries,
+                Entry { state: row.cells[0].clone(), ..entry(row, symbol, weight) },
+            )?;
         }
     }
     Ok(entries)
@@ -127,8 +152,7 @@ fn columns(
     let headings = header.map_or(&[][..], |row| &row.cells);
     let column = |role| headings.iter().position(|heading| Role::of(heading) == Some(role));
     let width = headings.len().max(2);
-    let numeric =
-        |at: usize| body.iter().all(|row| row.cells.get(at).is_some_and(|c| is_number(c)));
+
     let (state, next) = (column(Role::State), column(Role::Next));
     let (symbol, weight) = match (column(Role::Symbol), column(Role::Weight)) {
         (Some(symbol), Some(weight)) => (symbol, weight),
@@ -137,12 +161,9 @@ fn columns(
         (None, Some(weight)) if width == 2 => (1 - weight, weight),
         (Some(symbol), None) if width == 2 => (symbol, 1 - symbol),
         _ if width == 2 => {
-            let any_second = body.iter().any(|row| row.cells.get(1).is_some_and(|c| is_number(c)));
-            if numeric(0) && !(numeric(1) || any_second && body.len() < 3) {
-                (1, 0)
-            } else {
-                (0, 1)
-            }
+            let swapped =
+                |row: &Row| matches!(&row.cells[..], [a, b] if is_number(a) && !is_number(b));
+            if body.iter().all(swapped) { (1, 0) } else { (0, 1) }
         }
         _ => bail!(
             "line {}: of {width} columns, name one \"symbol\" and one \"weight\"",

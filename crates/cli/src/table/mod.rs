@@ -20,7 +20,11 @@ pub(crate) const MAX_BYTES: usize = 4 << 20;
 /// The most states of a source.
 pub(crate) const MAX_STATES: usize = 1024;
 /// The limit on states times symbols.
-pub(crate) const MAX_TRANSITIONS: usize = 1 << 20;
+const MAX_ENTRIES: usize = 1 << 18;
+/// The longest name of a symbol or a state, in bytes.
+const MAX_NAME: usize = 128;
+/// The most notes that are shown.
+const MAX_NOTES: usize = 10;
 
 /// A source with names. A memoryless one has a single state.
 #[derive(Debug)]
@@ -45,6 +49,22 @@ struct Entry {
     next: Option<String>,
 }
 
+impl Entry {
+    fn check_names(&self) -> Result<()> {
+        let (place, len) = (&self.place, self.symbol.len().max(self.state.len()));
+        ensure!(len <= MAX_NAME, "{place}: a name of {len} bytes is over the limit of {MAX_NAME}");
+        Ok(())
+    }
+}
+
+/// For formats that write a name once and use it in many entries, which could fill the memory.
+fn push(entries: &mut Vec<Entry>, entry: Entry) -> Result<()> {
+    entry.check_names()?;
+    ensure!(entries.len() < MAX_ENTRIES, "the table is over the limit of {MAX_ENTRIES} entries");
+    entries.push(entry);
+    Ok(())
+}
+
 /// What a format's reader finds.
 #[derive(Default)]
 struct Draft {
@@ -67,6 +87,10 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Table> {
         None => as_rows()?,
     };
     table.notes.splice(..0, note);
+    if table.notes.len() > MAX_NOTES {
+        let more = table.notes.drain(MAX_NOTES..).count();
+        table.notes.push(format!("and {more} more"));
+    }
     Ok(table)
 }
 

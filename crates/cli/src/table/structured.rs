@@ -5,7 +5,7 @@ use std::fmt;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::{Draft, Entry, Role, unnamed};
+use super::{Draft, Entry, Role, push, unnamed};
 
 /// Unlike the libraries' own values, it keeps repeated keys and the order of all.
 pub(super) enum Value {
@@ -25,7 +25,8 @@ pub(super) struct SyntaxError {
 /// `None` if the text looks like neither format. Both libraries limit the depth.
 pub(super) fn parse(text: &str) -> Option<Result<Value, SyntaxError>> {
     let mut lines = text.lines().map(str::trim);
-    let first = lines.find(|line| !line.is_empty() && !line.starts_with('#'))?;
+    let first =
+        lines.find(|line| !line.is_empty() && !line.starts_with('#') && !line.starts_with("//"))?;
     let is_bare = |key: &str| {
         !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
     };
@@ -103,7 +104,7 @@ pub(super) fn read(mut value: Value) -> Result<Draft> {
                         ensure!(!letters.is_empty(), "state {key:?} has no symbols");
                         for (symbol, letter) in letters {
                             let place = format!("state {key:?}, key {symbol:?}");
-                            draft.entries.push(fill(entry(key, symbol, place), letter)?);
+                            push(&mut draft.entries, fill(entry(key, symbol, place), letter)?)?;
                         }
                     }
                     _ => draft.entries.push(fill(entry("", key, format!("key {key:?}")), member)?),

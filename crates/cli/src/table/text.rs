@@ -17,13 +17,18 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(String, Option<String>)> {
         (even, odd) if (even + odd) * 8 > bytes.len() => {
             (if odd > even { UTF_16LE } else { UTF_16BE }, 0)
         }
-        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        // A code page seldom spells a UTF-8 character by chance, so beside one a stray byte is damage.
+        _ if bytes.is_ascii() || bytes.utf8_chunks().any(|c| !c.valid().is_ascii()) => (UTF_8, 0),
         _ => (WINDOWS_1252, 0),
     });
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     // DOS ends a file with Ctrl-Z, and joining files leaves a second mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+
+    // A table pasted from Markdown brings its fences.
+    let lines = text.split('\n').map(|line| if line.starts_with("```") { "" } else { line });
+    let text = lines.collect::<Vec<_>>().join("\n");
 
     let line_of = |wanted: fn(char) -> bool| text.lines().position(|line| line.contains(wanted));
     if let Some(line) = line_of(|c| c == char::REPLACEMENT_CHARACTER).filter(|_| malformed) {

@@ -1,8 +1,13 @@
 //! Tests that run the binary as a user would, each in a directory of its own.
 
+mod analyzing;
+mod codes;
 mod compressing;
+mod docs;
+mod tables;
 #[cfg(unix)]
 mod unix;
+mod worked_examples;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -56,6 +61,11 @@ impl Dir {
     /// Runs a line of arguments that must succeed, and returns standard output.
     fn ok(&self, line: &str) -> Vec<u8> {
         self.command(line.split(' ')).assert().success().get_output().stdout.clone()
+    }
+
+    /// Runs a line of arguments that must print JSON.
+    fn json(&self, line: &str) -> serde_json::Value {
+        serde_json::from_slice(&self.ok(line)).unwrap()
     }
 
     /// Runs a line of arguments that must exit with `code` and say `message`.

@@ -1,0 +1,76 @@
+//! Runs the `console` blocks of the README and of every page under docs/.
+//!
+//! Each page gets a directory of its own, which lasts from its first command to its last. It holds
+//! `sample.txt` (the Apache licence), and each block of the page that is fenced with
+//! `title="NAME"`, under that name. `TRYCMD=overwrite` writes the real output into the pages.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::{Dir, VARFIX};
+
+fn pages(root: &Path) -> Vec<PathBuf> {
+    let (mut pages, mut folders) = (vec![root.join("README.md")], vec![root.join("docs")]);
+    while let Some(folder) = folders.pop() {
+        for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() {
+                folders.push(path);
+            } else if path.extension().is_some_and(|extension| extension == "md") {
+                pages.push(path);
+            }
+        }
+    }
+    pages
+}
+
+/// Writes the titled blocks of `page` to `sandbox`, and returns the page as trycmd should see it.
+fn prepare(page: &str, sandbox: &Path) -> String {
+    let (mut prepared, mut lines) = (String::new(), page.split_inclusive('\n'));
+    while let Some(line) = lines.next() {
+        let Some(language) = line.strip_prefix("```").map(str::trim) else {
+            prepared += line;
+            continue;
+        };
+        let block: String = lines.by_ref().take_while(|line| !line.starts_with("```")).collect();
+        if let Some((_, name)) = language.split_once("title=") {
+            fs::write(sandbox.join(name.trim_matches('"')), &block).unwrap();
+        }
+        // trycmd would pass over any other program in silence, and would run a block with no language.
+        for command in block.lines().filter(|line| language == "console" && line.starts_with("$ "))
+        {
+            assert!(command.starts_with("$ varfix "), "`{command}` belongs in an `sh` block");
+        }
+        prepared +=
+            &format!("```{}\n{block}```\n", if language.is_empty() { "text" } else { language });
+    }
+    prepared
+}
+
+#[test]
+fn commands_print_what_the_docs_show() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    if !root.join("docs/theory.md").exists() {
+        return eprintln!("skipped: a packaged crate has no docs");
+    }
+    let (dir, cases, mut copies) = (Dir::new(), trycmd::TestCases::new(), Vec::new());
+    for page in pages(&root) {
+        let text = fs::read_to_string(&page).unwrap();
+        if text.contains("```console") {
+            let name =
+                page.strip_prefix(&root).unwrap().to_string_lossy().replace(['/', '\\'], "-");
+            let (copy, sandbox) = (dir.path(&name), dir.path(&name).with_extension("in"));
+            fs::create_dir(&sandbox).unwrap();
+            fs::copy(root.join("LICENSE-APACHE"), sandbox.join("sample.txt")).unwrap();
+            fs::write(&copy, prepare(&text, &sandbox)).unwrap();
+            cases.case(&copy);
+            copies.push((copy, page));
+        }
+    }
+    assert!(!copies.is_empty());
+    cases.register_bin("varfix", Path::new(VARFIX)).run();
+    if std::env::var_os("TRYCMD").is_some_and(|mode| mode == "overwrite") {
+        for (copy, page) in copies {
+            fs::copy(copy, page).unwrap();
+        }
+    }
+}
