@@ -2,7 +2,7 @@
 
 use varfix::adaptive_huffman::{Variant, block as adaptive};
 use varfix::huffman::block as huffman;
-use varfix::markov_vf::ctw;
+use varfix::markov_vf::{ctw, markov, phrase};
 use varfix::tunstall::block as tunstall;
 
 /// A block coder under test. Failure is a panic, as a benchmark cannot go on from it.
@@ -49,6 +49,9 @@ pub(crate) const BLOCK: usize = 128 << 10;
 /// For coders that gain nothing from cutting a file.
 pub(crate) const WHOLE: usize = 1 << 24;
 
+/// The most that one dictionary serves in a frame.
+const DICTIONARY_SPAN: usize = 4 << 20;
+
 impl Entry {
     pub(crate) const fn new(
         name: &'static str,
@@ -83,6 +86,8 @@ pub fn ours() -> Vec<Entry> {
         Entry::new("adaptive-nyt", WHOLE, || adaptive_with(Variant::not_yet_transmitted()))
             .on_request(),
         Entry::new("adaptive-vitter", WHOLE, || adaptive_with(Variant::vitter())).on_request(),
+        Entry::new("markov", DICTIONARY_SPAN, || Box::<Markov>::default()),
+        Entry::new("phrase", DICTIONARY_SPAN, || Box::<Phrase>::default()),
         Entry::new("ctw", ctw::BLOCK_LEN, || Box::new((ctw::Encoder::new(), ctw::Decoder::new()))),
     ]
 }
@@ -140,7 +145,7 @@ macro_rules! with_table {
     )+};
 }
 
-with_table!(Huffman(huffman), Tunstall(tunstall));
+with_table!(Huffman(huffman), Tunstall(tunstall), Markov(markov), Phrase(phrase));
 
 impl Huffman {
     fn boxed(backend: huffman::Backend) -> Box<dyn Coder> {

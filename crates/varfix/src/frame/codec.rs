@@ -4,7 +4,7 @@ use std::fmt;
 
 use varfix_adaptive_huffman::block as adaptive;
 use varfix_huffman::block as huffman;
-use varfix_markov_vf::ctw;
+use varfix_markov_vf::{ctw, markov, phrase};
 use varfix_tunstall::block as tunstall;
 
 use super::error::Cause;
@@ -30,14 +30,25 @@ pub enum Codec {
     Tunstall = 2,
     /// A Huffman code that adapts as it goes, with no table.
     Adaptive = 3,
+    /// A learned dictionary with a tree for each context. On text it is about as small as gzip.
+    Markov = 4,
+    /// A learned dictionary with one tree: larger than `Markov`, and faster to decode.
+    Phrase = 5,
     /// Context-tree weighting: the smallest output, and by far the slowest. It takes up to 128 MiB a thread.
     Ctw = 6,
 }
 
 impl Codec {
     /// Every codec.
-    pub const ALL: &[Self] =
-        &[Self::Stored, Self::Huffman, Self::Tunstall, Self::Adaptive, Self::Ctw];
+    pub const ALL: &[Self] = &[
+        Self::Stored,
+        Self::Huffman,
+        Self::Tunstall,
+        Self::Adaptive,
+        Self::Markov,
+        Self::Phrase,
+        Self::Ctw,
+    ];
 
     /// Its name on the command line.
     pub const fn name(self) -> &'static str {
@@ -46,6 +57,8 @@ impl Codec {
             Self::Huffman => "huffman",
             Self::Tunstall => "tunstall",
             Self::Adaptive => "adaptive",
+            Self::Markov => "markov",
+            Self::Phrase => "phrase",
             Self::Ctw => "ctw",
         }
     }
@@ -64,6 +77,7 @@ impl Codec {
             Self::Stored | Self::Huffman => 128 << 10,
             Self::Tunstall => tunstall::PREFERRED_BLOCK_LEN,
             Self::Adaptive => 1 << 20,
+            Self::Markov | Self::Phrase => 256 << 10,
             Self::Ctw => ctw::BLOCK_LEN,
         }
     }
@@ -108,7 +122,7 @@ macro_rules! contexts {
     };
 }
 
-contexts!(huffman, tunstall, adaptive, ctw);
+contexts!(huffman, tunstall, adaptive, markov, phrase, ctw);
 
 impl Encoders {
     /// Codes a block with its own table. `None` if it does not fit.
@@ -123,6 +137,8 @@ impl Encoders {
             Codec::Huffman => self.huffman().compress(input, output).ok(),
             Codec::Tunstall => self.tunstall().compress(input, output).ok(),
             Codec::Adaptive => self.adaptive().compress(input, output).ok(),
+            Codec::Markov => self.markov().compress(input, output).ok(),
+            Codec::Phrase => self.phrase().compress(input, output).ok(),
             Codec::Ctw => self.ctw().compress(input, output).ok(),
         }
     }
@@ -137,6 +153,8 @@ impl Encoders {
         match table.code() {
             Code::Huffman(table) => self.huffman().encode(table, input, output).ok(),
             Code::Tunstall(table) => self.tunstall().encode(table, input, output).ok(),
+            Code::Markov(table) => self.markov().encode(table, input, output).ok(),
+            Code::Phrase(table) => self.phrase().encode(table, input, output).ok(),
         }
     }
 }
@@ -178,6 +196,8 @@ impl Decoders {
             Codec::Huffman => self.huffman().decompress(input, output)?,
             Codec::Tunstall => self.tunstall().decompress(input, output)?,
             Codec::Adaptive => self.adaptive().decompress(input, output)?,
+            Codec::Markov => self.markov().decompress(input, output)?,
+            Codec::Phrase => self.phrase().decompress(input, output)?,
             Codec::Ctw => self.ctw().decompress(input, output)?,
         }
         Ok(())
@@ -187,6 +207,8 @@ impl Decoders {
         match table.code() {
             Code::Huffman(table) => self.huffman().decode(table, input, output)?,
             Code::Tunstall(table) => self.tunstall().decode(table, input, output)?,
+            Code::Markov(table) => self.markov().decode(table, input, output)?,
+            Code::Phrase(table) => self.phrase().decode(table, input, output)?,
         }
         Ok(())
     }

@@ -23,6 +23,7 @@ pub struct Options {
 /// How blocks get their codec.
 #[derive(Clone, Debug)]
 pub(super) enum Choice {
+    Default,
     Fast,
     Codec(Codec),
     Table(Table),
@@ -35,9 +36,9 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The default choice of codec, on one thread.
+    /// One thread, and a learned dictionary where that saves a tenth; elsewhere as [`fast`](Self::fast).
     pub fn new() -> Self {
-        Self { choice: Choice::Fast, block_len: None, threads: 1 }
+        Self { choice: Choice::Default, block_len: None, threads: 1 }
     }
 
     /// Uses this codec for every block that it shrinks.

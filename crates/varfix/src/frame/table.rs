@@ -2,6 +2,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use varfix_huffman::block as huffman;
+use varfix_markov_vf::markov::{self, Effort};
+use varfix_markov_vf::phrase;
 use varfix_models::Histogram;
 use varfix_tunstall::block as tunstall;
 
@@ -38,6 +40,8 @@ struct Contents {
 pub(super) enum Code {
     Huffman(Box<huffman::Table>),
     Tunstall(Box<tunstall::Table>),
+    Markov(Box<markov::Table>),
+    Phrase(Box<phrase::Table>),
 }
 
 impl Code {
@@ -45,6 +49,8 @@ impl Code {
         match self {
             Self::Huffman(_) => Codec::Huffman,
             Self::Tunstall(_) => Codec::Tunstall,
+            Self::Markov(_) => Codec::Markov,
+            Self::Phrase(_) => Codec::Phrase,
         }
     }
 
@@ -56,6 +62,8 @@ impl Code {
             bytes
         }
         match self {
+            Self::Markov(table) => table.as_bytes().to_vec(),
+            Self::Phrase(table) => table.as_bytes().to_vec(),
             Self::Huffman(table) => {
                 written(huffman::Table::MAX_WRITTEN_LEN, |output| table.write(output))
             }
@@ -66,15 +74,20 @@ impl Code {
     }
 
     fn read(codec: Codec, bytes: &[u8]) -> Result<Self, Cause> {
-        let (code, len) = match codec {
-            Codec::Huffman => huffman::Table::read(bytes)
-                .map(|(table, len)| (Self::Huffman(table.into()), len))?,
-            Codec::Tunstall => tunstall::Table::read(bytes)
-                .map(|(table, len)| (Self::Tunstall(table.into()), len))?,
-            Codec::Stored | Codec::Adaptive | Codec::Ctw => {
-                return Err(Error::NotTrainable { codec }.into());
-            }
-        };
+        let (code, len) =
+            match codec {
+                Codec::Huffman => huffman::Table::read(bytes)
+                    .map(|(table, len)| (Self::Huffman(table.into()), len))?,
+                Codec::Tunstall => tunstall::Table::read(bytes)
+                    .map(|(table, len)| (Self::Tunstall(table.into()), len))?,
+                Codec::Markov => markov::Table::read(bytes)
+                    .map(|(table, len)| (Self::Markov(table.into()), len))?,
+                Codec::Phrase => phrase::Table::read(bytes)
+                    .map(|(table, len)| (Self::Phrase(table.into()), len))?,
+                Codec::Stored | Codec::Adaptive | Codec::Ctw => {
+                    return Err(Error::NotTrainable { codec }.into());
+                }
+            };
         if len == bytes.len() { Ok(code) } else { Err("bytes are left after the table".into()) }
     }
 }
@@ -84,15 +97,19 @@ impl Table {
     pub const MAX_VFT_LEN: usize = vft::MAX_LEN;
 
     /// The codecs that have tables.
-    pub const CODECS: &[Codec] = &[Codec::Huffman, Codec::Tunstall];
+    pub const CODECS: &[Codec] = &[Codec::Huffman, Codec::Tunstall, Codec::Markov, Codec::Phrase];
 
     /// Learns a table from samples. It can encode any bytes, and the same samples give the same table.
+    ///
+    /// A dictionary is learned from at most 4 MiB, spread over the samples, and can take seconds.
     pub fn train(codec: Codec, samples: &[impl AsRef<[u8]>]) -> Result<Self, Error> {
         let mut histogram = Histogram::new();
         samples.iter().for_each(|sample| histogram.add(sample.as_ref()));
         match codec {
             Codec::Stored | Codec::Adaptive | Codec::Ctw => Err(Error::NotTrainable { codec }),
             _ if histogram.total() == 0 => Err(Error::NoSamples),
+            Codec::Markov => Ok(markov::Table::train_with(samples, Effort::Best).into()),
+            Codec::Phrase => Ok(phrase::Table::train_with(samples, Effort::Best).into()),
             Codec::Huffman => Ok(huffman::Table::covering(&histogram).into()),
             Codec::Tunstall => tunstall::Table::from_histogram(&histogram)
                 .map(Self::from)
@@ -136,6 +153,30 @@ impl Table {
         if let Code::Tunstall(table) = self.code() { Some(table) } else { None }
     }
 
+    /// The codec's own table, for coding without a frame.
+    pub fn as_markov(&self) -> Option<&markov::Table> {
+        if let Code::Markov(table) = self.code() { Some(table) } else { None }
+    }
+
+    /// The codec's own table, for coding without a frame. Short messages need not even their length kept.
+    ///
+    /// ```
+    /// use varfix::markov_vf::phrase;
+    ///
+    /// let lines: Vec<_> = (0..200).map(|id| format!("GET /items/{id}")).collect();
+    /// let table = varfix::Table::train(varfix::Codec::Phrase, &lines)?;
+    /// let table = table.as_phrase().unwrap();
+    ///
+    /// let (mut packed, mut back) = ([0; 32], [0; 32]);
+    /// let size = phrase::Encoder::new().encode_message(table, b"GET /items/981", &mut packed)?;
+    /// let len = phrase::Decoder::new().decode_message(table, &packed[..size], &mut back)?;
+    /// assert!(size < 8 && &back[..len] == b"GET /items/981");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn as_phrase(&self) -> Option<&phrase::Table> {
+        if let Code::Phrase(table) = self.code() { Some(table) } else { None }
+    }
+
     fn new(code: Code, stored: Vec<u8>) -> Self {
         let id = checksum(&stored, code.codec() as u64);
         Self(Arc::new(Contents { code, stored, id }))
@@ -166,7 +207,7 @@ macro_rules! from_codec_table {
     )+};
 }
 
-from_codec_table!(Huffman(huffman), Tunstall(tunstall));
+from_codec_table!(Huffman(huffman), Tunstall(tunstall), Markov(markov), Phrase(phrase));
 
 impl PartialEq for Table {
     fn eq(&self, other: &Self) -> bool {

@@ -33,3 +33,42 @@ fn blocks_end_where_the_content_changes() {
     assert!(packed.len() < apart + apart / 10, "{} against {apart}", packed.len());
     assert!(decompress(&packed).unwrap() == parts.concat());
 }
+
+#[test]
+fn the_default_learns_only_where_that_pays() {
+    let fast = |input: &[u8]| compress_with(input, &Options::new().fast());
+    for input in [sparse(1_300_000), skewed(300_000), random(100_000), text(200)] {
+        assert!(varfix::compress(&input) == fast(&input));
+    }
+    let input = text(300_000);
+    let packed = varfix::compress(&input);
+    assert_eq!(codecs(&packed), [Codec::Markov]);
+    assert!(packed.len() < fast(&input).len() * 9 / 10);
+}
+
+#[test]
+fn a_change_of_kind_costs_little_and_no_dictionary_outlives_its_stretch() {
+    let shouted: Vec<u8> = text(400_000).iter().map(u8::to_ascii_uppercase).collect();
+    let parts = [text(500_000), random(200_000), shouted, sparse(400_000), text(300_000)];
+    let apart: usize = parts.iter().map(|part| varfix::compress(part).len()).sum();
+    let (input, packed) = (parts.concat(), varfix::compress(&parts.concat()));
+    assert!(packed.len() < apart + apart / 12, "{} against {apart}", packed.len());
+    assert!(decompress(&packed).unwrap() == input);
+}
+
+#[test]
+fn a_damaged_dictionary_loses_only_its_own_blocks() {
+    let input = [text(100_000), skewed(100_000)].concat();
+    let mut packed = compress_with(&input, &blocks_of(20_000));
+    let (table, kind) = records(&packed)[0].clone();
+    assert_eq!(kind, 2);
+    packed[table.end - 1] ^= 1;
+
+    let mut saved = Vec::new();
+    let recovery = varfix::recover(&packed[..], &mut saved, &Options::new()).unwrap();
+    assert_eq!(
+        recovery.losses().iter().map(|loss| (loss.start(), loss.end())).collect::<Vec<_>>(),
+        [(0, Some(100_000))]
+    );
+    assert!(saved[100_000..] == input[100_000..]);
+}

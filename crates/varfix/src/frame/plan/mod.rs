@@ -7,6 +7,7 @@ mod stretches;
 use std::ops::Range;
 
 use varfix_huffman::block as huffman;
+use varfix_markov_vf::{markov, phrase};
 use varfix_models::Histogram;
 use varfix_tunstall::block as tunstall;
 
@@ -19,13 +20,26 @@ use super::{Codec, Options, Table};
 
 /// The length of the spans that `options` calls for: whole blocks, and few enough for one page of the index.
 pub(super) fn span_len(options: &Options) -> usize {
-    let (wanted, block_len) = match &options.choice {
-        Choice::Fast => (1 << 20, stretches::CELL_LEN),
-        Choice::Codec(codec) => (1 << 20, codec.default_block_len()),
-        Choice::Table(table) => (1 << 20, table.codec().default_block_len()),
-    };
-    let block_len = options.block_len.unwrap_or(block_len);
-    block_len * (wanted / block_len).clamp(1, 1024)
+    let cell_len = options.block_len.unwrap_or(stretches::CELL_LEN);
+    let whole_blocks =
+        |codec: Codec| short_span(options.block_len.unwrap_or(codec.default_block_len()));
+    match &options.choice {
+        Choice::Fast => short_span(cell_len),
+        // A dictionary pays off over more data than a block holds.
+        Choice::Default | Choice::Codec(Codec::Markov | Codec::Phrase) => {
+            let short = short_span(cell_len);
+            short * (LONG_SPAN.min(MAX_BLOCKS * cell_len) / short).max(1)
+        }
+        Choice::Codec(codec) => whole_blocks(*codec),
+        Choice::Table(table) => whole_blocks(table.codec()),
+    }
+}
+
+const LONG_SPAN: usize = 4 << 20;
+const MAX_BLOCKS: usize = 1024;
+
+fn short_span(block_len: usize) -> usize {
+    block_len * ((1 << 20) / block_len).clamp(1, MAX_BLOCKS)
 }
 
 #[derive(Default)]
@@ -45,21 +59,34 @@ impl Job for Span {
             Plan { encoders, records: &mut self.records, block_len: self.options.block_len };
         let input = &self.input[..];
         match &self.options.choice {
-            Choice::Codec(codec) => {
-                for block in input.chunks(plan.block_len(*codec)) {
-                    plan.records.block(block, *codec, |output| {
-                        plan.encoders.compress(*codec, block, output)
-                    });
+            Choice::Default => {
+                let parts = plan.parts(input, cells);
+                let mut rest = &parts[..];
+                for stretch in cells.join(parts.iter().cloned(), Cut::Dictionary) {
+                    let within;
+                    (within, rest) =
+                        rest.split_at(rest.partition_point(|part| part.end <= stretch.end));
+                    plan.best_of_both(input, cells, stretch, within);
                 }
             }
+            Choice::Codec(codec @ (Codec::Markov | Codec::Phrase)) => {
+                let parts = plan.parts(input, cells);
+                for stretch in cells.join(parts.into_iter(), Cut::Dictionary) {
+                    let (mark, stretch) = (plan.records.mark(), &input[cells.bytes(&stretch)]);
+                    if !plan.learned(*codec, stretch, stretch.len()) {
+                        plan.records.rewind(mark);
+                        plan.own_tables(Codec::Stored, stretch);
+                    }
+                }
+            }
+            Choice::Codec(codec) => plan.own_tables(*codec, input),
             Choice::Table(table) => {
                 plan.records.table_id(table);
-                plan.with_table(table, input);
+                plan.with_table(table, input, Codec::Huffman);
             }
             Choice::Fast => {
-                cells.count(input, plan.block_len);
-                for stretch in cells.stretches(0..cells.len(), Cut::Block) {
-                    plan.memoryless(input, cells, stretch);
+                for part in plan.parts(input, cells) {
+                    plan.memoryless(input, cells, part);
                 }
             }
         }
@@ -78,15 +105,69 @@ impl Plan<'_> {
         self.block_len.unwrap_or(codec.default_block_len())
     }
 
-    /// Codes blocks with the table in force. One that it does not suit gets a Huffman code of its own.
-    fn with_table(&mut self, table: &Table, input: &[u8]) {
+    /// Counts the input and divides it for order-0 codes. The cuts are the same in a long span as in short ones, so
+    /// the default is never larger than the fast mode.
+    fn parts(&self, input: &[u8], cells: &mut Cells) -> Vec<Range<usize>> {
+        let cell_len = self.block_len.unwrap_or(stretches::CELL_LEN);
+        cells.count(input, cell_len);
+        let step = short_span(cell_len) / cell_len;
+        let short_spans =
+            (0..cells.len()).step_by(step).map(|start| start..cells.len().min(start + step));
+        short_spans
+            .flat_map(|span| cells.join(span.map(|cell| cell..cell + 1), Cut::Block))
+            .collect()
+    }
+
+    fn own_tables(&mut self, codec: Codec, input: &[u8]) {
+        for block in input.chunks(self.block_len(codec)) {
+            self.records.block(block, codec, |output| self.encoders.compress(codec, block, output));
+        }
+    }
+
+    /// Codes a stretch, made of `parts`, with a learned dictionary if that saves a tenth, and otherwise without.
+    fn best_of_both(
+        &mut self,
+        input: &[u8],
+        cells: &Cells,
+        stretch: Range<usize>,
+        parts: &[Range<usize>],
+    ) {
+        let (mark, bytes) = (self.records.mark(), &input[cells.bytes(&stretch)]);
+        let without = |plan: &mut Self| {
+            parts.iter().for_each(|part| plan.memoryless(input, cells, part.clone()))
+        };
+        // Order-0 coding takes little time beside training, and gives the exact size to beat.
+        without(self);
+        let size = self.records.size_since(mark);
+        // The estimate may be off by the tenth that is asked for.
+        if markov::estimate(bytes).is_some_and(|estimate| estimate < size) {
+            self.records.rewind(mark);
+            if !self.learned(Codec::Markov, bytes, size - size / 10) {
+                self.records.rewind(mark);
+                without(self);
+            }
+        }
+    }
+
+    /// Trains a dictionary on `input` and codes it. Returns whether all that takes fewer than `limit` bytes.
+    fn learned(&mut self, codec: Codec, input: &[u8], limit: usize) -> bool {
+        let mark = self.records.mark();
+        let table = match codec {
+            Codec::Phrase => Table::from(phrase::Table::train(&[input])),
+            _ => Table::from(markov::Table::train(&[input])),
+        };
+        self.records.table(&table);
+        self.with_table(&table, input, Codec::Stored);
+        self.records.size_since(mark) < limit
+    }
+
+    /// Codes blocks with the table in force, or with `fallback` where that does not shrink them.
+    fn with_table(&mut self, table: &Table, input: &[u8], fallback: Codec) {
         for block in input.chunks(self.block_len(table.codec())) {
             if !self.records.shared_block(block, table.codec(), |output| {
                 self.encoders.encode(table, block, output)
             }) {
-                self.records.block(block, Codec::Huffman, |output| {
-                    self.encoders.compress(Codec::Huffman, block, output)
-                });
+                self.own_tables(fallback, block);
             }
         }
     }

@@ -11,10 +11,32 @@ pub(in crate::frame) struct Records {
     offset: u64,
 }
 
+/// A point that the records can be cut back to.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    headers: usize,
+    used: usize,
+    offset: u64,
+}
+
 impl Records {
     pub(super) fn start(&mut self, offset: u64) {
         self.headers.clear();
         (self.used, self.offset) = (0, offset);
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        Mark { headers: self.headers.len(), used: self.used, offset: self.offset }
+    }
+
+    pub(super) fn rewind(&mut self, mark: Mark) {
+        self.headers.truncate(mark.headers);
+        (self.used, self.offset) = (mark.used, mark.offset);
+    }
+
+    /// The bytes that the records after `mark` take, with about what their headers and index entries do.
+    pub(super) fn size_since(&self, mark: Mark) -> usize {
+        self.used - mark.used + (self.headers.len() - mark.headers) * (Header::MIN_LEN + 8)
     }
 
     fn free(&mut self, len: usize) -> &mut [u8] {
@@ -71,6 +93,11 @@ impl Records {
         encode: impl FnOnce(&mut [u8]) -> Option<usize>,
     ) -> bool {
         self.shrunk(Kind::SharedBlock, input, codec, encode)
+    }
+
+    /// Puts a table in force.
+    pub(super) fn table(&mut self, table: &Table) {
+        self.without_content(Kind::Table, table.codec(), table.stored());
     }
 
     /// Puts in force a table that the reader must have already.

@@ -16,6 +16,8 @@ type Counts = [u32; 256];
 pub(super) enum Cut {
     /// A block with an order-0 table.
     Block,
+    /// A learned dictionary.
+    Dictionary,
 }
 
 impl Cut {
@@ -23,6 +25,7 @@ impl Cut {
     fn price(self) -> f32 {
         8.0 * match self {
             Self::Block => 200.0,
+            Self::Dictionary => 4000.0,
         }
     }
 }
@@ -36,8 +39,8 @@ pub(in crate::frame) struct Cells {
 }
 
 impl Cells {
-    pub(super) fn count(&mut self, input: &[u8], cell_len: Option<usize>) {
-        (self.cell_len, self.input_len) = (cell_len.unwrap_or(CELL_LEN), input.len());
+    pub(super) fn count(&mut self, input: &[u8], cell_len: usize) {
+        (self.cell_len, self.input_len) = (cell_len, input.len());
         let mut total = [0; 256];
         self.totals.clear();
         self.totals.push(total);
@@ -69,7 +72,7 @@ impl Cells {
     }
 
     /// About the order-0 entropy of the cells, in bits for all of them.
-    pub(super) fn bits(&self, cells: &Range<usize>) -> f32 {
+    fn bits(&self, cells: &Range<usize>) -> f32 {
         let (counts, total) = (self.counts(cells), self.bytes(cells).len() as f32);
         // Sums in separate lanes can be vectorised, and their order is fixed.
         let mut lanes = [0.0; 8];
@@ -82,10 +85,14 @@ impl Cells {
         lanes.iter().sum()
     }
 
-    /// Divides `cells` into stretches of one kind of content.
-    pub(super) fn stretches(&self, cells: Range<usize>, cut: Cut) -> Vec<Range<usize>> {
+    /// Joins neighbouring `parts` into stretches of one kind of content.
+    pub(super) fn join(
+        &self,
+        parts: impl Iterator<Item = Range<usize>>,
+        cut: Cut,
+    ) -> Vec<Range<usize>> {
         let mut parts: Vec<(Range<usize>, f32)> =
-            cells.map(|cell| (cell..cell + 1, self.bits(&(cell..cell + 1)))).collect();
+            parts.map(|part| (part.clone(), self.bits(&part))).collect();
         let join = |pair: &[(Range<usize>, f32)]| {
             self.bits(&(pair[0].0.start..pair[1].0.end)) - pair[0].1 - pair[1].1
         };
@@ -134,7 +141,7 @@ mod tests {
     fn rough_entropy_is_close_to_the_exact_one() {
         let input: Vec<u8> = (0..100_000u32).map(|i| (i % 251 * (i % 13) % 97) as u8).collect();
         let mut cells = Cells::default();
-        cells.count(&input, None);
+        cells.count(&input, CELL_LEN);
         let exact = Histogram::of(&input).entropy() * input.len() as f64;
         assert!((f64::from(cells.bits(&(0..cells.len()))) - exact).abs() < 2.0);
     }
@@ -144,8 +151,8 @@ mod tests {
         let part = |first: u8, cells: usize| (first..first + 8).cycle().take(cells * CELL_LEN);
         let input: Vec<u8> = part(0, 3).chain(part(100, 1)).chain(part(0, 5)).collect();
         let mut cells = Cells::default();
-        cells.count(&input, None);
-        assert_eq!(cells.stretches(0..9, Cut::Block), [0..3, 3..4, 4..9]);
+        cells.count(&input, CELL_LEN);
+        assert_eq!(cells.join((0..9).map(|cell| cell..cell + 1), Cut::Block), [0..3, 3..4, 4..9]);
         assert_eq!(cells.blocks(4..9, 4 * CELL_LEN).collect::<Vec<_>>(), [4..7, 7..9]);
     }
 }
