@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use varfix_adaptive_huffman::{BitReader, BitVecWriter, Decoder, Encoder, MsbFirst, Variant};
 use varfix_huffman::PrefixCode;
-use varfix_tunstall::{Forest, ParseTree};
+use varfix_tunstall::Forest;
 
 use crate::Error;
 
@@ -78,25 +78,32 @@ impl Propagation {
         if code.radix() != 2 {
             return Err(varfix_huffman::Error::NotBinary { radix: code.radix() }.into());
         }
-        let (mut tree, mut symbols) = (ParseTree::new(2)?, Vec::new());
+        // Each node as its two children, 0 for none, and its symbol if it is a leaf.
+        let mut tree = vec![([0; 2], None)];
         for (symbol, word) in code.words() {
-            let mut digits = word.digits().iter();
-            let leaf = digits.try_fold(ParseTree::ROOT, |at, &bit| tree.insert(at, bit.into()))?;
-            symbols.resize(tree.node_count(), None);
-            symbols[leaf] = Some(symbol);
+            let mut node = 0;
+            for bit in word.digits().iter().map(|&bit| usize::from(bit)) {
+                if tree[node].0[bit] == 0 {
+                    tree[node].0[bit] = tree.len();
+                    tree.push(([0; 2], None));
+                }
+                node = tree[node].0[bit];
+            }
+            tree[node].1 = Some(symbol);
         }
         let mut stream = BitVecWriter::new();
         code.encode(message)?.into_iter().for_each(|bit| put(&mut stream, bit.into(), 1));
         Ok(Self::measure(stream, flips, |mut stream, decoded| {
-            let (mut node, mut valid) = (ParseTree::ROOT, true);
+            let (mut node, mut valid) = (0, true);
             while let Some(bit) = stream.field(1) {
-                let child = tree.child(node, bit);
-                let symbol = child.and_then(|child| symbols[child]);
-                decoded.extend(symbol);
-                valid &= child.is_some();
-                node = child.filter(|_| symbol.is_none()).unwrap_or(ParseTree::ROOT);
+                node = tree[node].0[bit];
+                valid &= node != 0;
+                if let Some(symbol) = tree[node].1 {
+                    decoded.push(symbol);
+                    node = 0;
+                }
             }
-            valid && node == ParseTree::ROOT
+            valid && node == 0
         }))
     }
 

@@ -121,6 +121,8 @@ impl Explorer<'_> {
     }
 
     fn first_symbols(&mut self, boundary: Boundary) -> Result<Row, Error> {
+        // Each symbol takes two searches, and a step to store.
+        self.work.spend(3 * self.possible[boundary.state])?;
         let (_, left) = self.boundaries[&boundary];
         let tree = self.trees[boundary.tree].tree;
         let mut ruled_out = boundary.ruled_out.clone();

@@ -29,8 +29,10 @@ pub(super) fn weights(entries: &[Entry], decimal_point: bool) -> Result<Vec<Weig
     let weights = match (with('.'), with(',')) {
         (Ok(point), Ok(comma)) => {
             let certain = decimal_point && entries.iter().all(|entry| !entry.weight.contains(','));
-            let sums_to = |weights: &[Weight], total: f64| {
-                (weights.iter().map(|weight| weight.value).sum::<f64>() / total - 1.0).abs() < 1e-9
+            // The reading in which the weights are percentages of a whole is the one meant.
+            let is_whole = |weights: &[Weight]| {
+                let percent = |w: &Weight| if w.percent { 100.0 * w.value } else { w.value };
+                (weights.iter().map(percent).sum::<f64>() - 100.0).abs() < 1e-7
             };
             let differs = |index: &usize| point[*index].value != comma[*index].value;
             let doubtful: Vec<usize> = (0..entries.len()).filter(differs).collect();
@@ -39,10 +41,8 @@ pub(super) fn weights(entries: &[Entry], decimal_point: bool) -> Result<Vec<Weig
             let harmless = doubtful.len() == point.iter().filter(|w| w.value != 0.0).count()
                 && doubtful.iter().all(|&index| factor(index) == factor(doubtful[0]));
             match doubtful.first().map(|&index| &entries[index]) {
-                Some(_) if !certain && sums_to(&comma, 100.0) => comma,
-                Some(Entry { place, weight, .. })
-                    if !(certain || harmless || sums_to(&point, 100.0)) =>
-                {
+                Some(_) if !certain && is_whole(&comma) => comma,
+                Some(Entry { place, weight, .. }) if !(certain || harmless || is_whole(&point)) => {
                     bail!(
                         "{place}: {weight:?} may have a decimal mark or a thousands separator; \
                          remove the separator, or add a fourth decimal"

@@ -19,7 +19,9 @@ fn is(table: &Table, symbols: &[&str], probabilities: &[f64]) {
     assert!(found.iter().zip(probabilities).all(|(a, b)| (a - b).abs() < 1e-12), "{found:?}");
 }
 
-const SPELLINGS: [&str; 27] = [
+const SPELLINGS: [&str; 29] = [
+    "a\t70.000%\nb\t20%\né\t10%",
+    "a;70,000\nb;20\né;10",
     "a,7\nb,2\né,1",
     "\u{feff}symbol,weight\r\né,0.1\r\nb,.2\r\na,7e-1\r\n",
     "a,7\rb,2\ré,1\r",
