@@ -6,3 +6,5 @@ pub mod measure;
 mod peers;
 pub mod report;
 pub mod samples;
+#[cfg(feature = "peers")]
+pub mod strings;

@@ -5,6 +5,7 @@ mod kernel;
 use endio_bit::{BEBitReader, BEBitWriter};
 
 use crate::coders::{BLOCK, Coder, Entry, WHOLE};
+use crate::strings::Strings;
 
 pub(crate) const ALL: [Entry; 8] = [
     Entry::new("huff0", BLOCK, || Box::new(kernel::Huff0::new())),
@@ -82,6 +83,45 @@ impl Coder for Fsst {
 
     fn decode_prebuilt(&mut self, block: usize, input: &[u8], _len: usize, output: &mut [u8]) {
         self.0[block].decode(input, output);
+    }
+}
+
+/// Strings that FSST has compressed one by one.
+pub(crate) struct FsstColumn {
+    compressor: fsst::Compressor,
+    codes: Vec<u8>,
+    offsets: Vec<u32>,
+}
+
+impl Strings for FsstColumn {
+    fn build(strings: &[&[u8]]) -> Self {
+        let compressor = fsst::Compressor::train(&strings.to_vec());
+        let mut codes = vec![0; 2 * strings.iter().map(|string| string.len()).sum::<usize>() + 8];
+        let (mut offsets, mut end) = (vec![0], 0);
+        for string in strings {
+            end += kernel::fsst_encode(&compressor, string, &mut codes[end..]);
+            offsets.push(end as u32);
+        }
+        codes.truncate(end);
+        Self { compressor, codes, offsets }
+    }
+
+    fn size(&self) -> usize {
+        FsstTable::write(&self.compressor, &mut [0; 4096]) + self.codes.len()
+    }
+
+    fn decoder(&self) -> impl Fn(Option<usize>, &mut [u8]) -> usize {
+        let decompressor = self.compressor.decompressor();
+        #[inline(always)]
+        move |index, output| {
+            let codes = match index {
+                Some(index) => {
+                    &self.codes[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+                }
+                None => &self.codes,
+            };
+            kernel::fsst_decode(&decompressor, codes, output)
+        }
     }
 }
 

@@ -157,7 +157,10 @@ impl Trainer {
         let share =
             if effort == Effort::Best { 200 } else { if shape.trees == 1 { 25 } else { 50 } };
         let fits = |&len: &u8| self.draft.bytes_beyond(len) * share < parsed as u64;
-        lengths.into_iter().find(fits).unwrap_or(MAX_WORD_LEN as u8)
+        // One tree with longer words would lose the decoder's fastest loop.
+        let longest =
+            if shape.trees == 1 && effort == Effort::Fast { 15 } else { MAX_WORD_LEN as u8 };
+        lengths.into_iter().find(fits).unwrap_or(longest)
     }
 
     fn run(&mut self, round: &Round) {
