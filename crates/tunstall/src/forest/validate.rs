@@ -62,6 +62,9 @@ const fn tree(
     if nodes[0].parent != NO_PARENT || nodes[0].symbol != 0 {
         return Err(Error::NodeOutOfOrder { node: offset });
     }
+    if is_valid_and_all_words(alphabet, trees, nodes, words) {
+        return Ok(());
+    }
     // `child` only moves forward, to the first node whose parent is not before the one in hand.
     let (mut index, mut word, mut child, mut least_key) = (0, 0, 1, 0);
     let mut dead_end = None;
@@ -99,6 +102,36 @@ const fn tree(
         None if word < word_count => Err(Error::InconsistentParts),
         None => Ok(()),
     }
+}
+
+/// The common case, in which every node after the root is a word, in loops with no branch.
+const fn is_valid_and_all_words(
+    alphabet: usize,
+    trees: usize,
+    nodes: &[Node],
+    words: &[u32],
+) -> bool {
+    let first_word = !nodes[0].is_word() as usize;
+    if nodes.len() < 2 || words.len() + first_word != nodes.len() {
+        return false;
+    }
+    // The differences are all negative if the tree is valid.
+    let (alphabet, trees) = (alphabet as i32, trees as i32);
+    let mut signs = if first_word == 1 { -1 } else { nodes[0].next as i32 - trees };
+    let (mut index, mut last_key) = (1, -1);
+    while index < nodes.len() {
+        let Node { parent, symbol, next } = nodes[index];
+        let key = (parent as i64) << 16 | symbol as i64;
+        let order = (last_key - key) & (parent as i64 - index as i64);
+        signs &= (order >> 32) as i32 & (symbol as i32 - alphabet) & (next as i32 - trees);
+        (index, last_key) = (index + 1, key);
+    }
+    let (mut word, mut stray) = (0, 0);
+    while word < words.len() {
+        stray |= words[word] ^ (word + first_word) as u32;
+        word += 1;
+    }
+    signs < 0 && stray == 0
 }
 
 /// Escapes spell nothing, so a loop of them would never end.

@@ -64,6 +64,26 @@ fn check(forest: &Forest, message: &[u8]) -> Vec<u8> {
     round_trip(forest, &mut Encoder::new(forest).unwrap(), &Decoder::new(forest).unwrap(), message)
 }
 
+#[test]
+fn many_trees_leave_a_tag_fewer_bits_for_the_length() {
+    for (trees, len) in
+        [(255, 64), (256, 64), (511, 64), (512, 64), (512, 32), (4095, 8), (4096, 8)]
+    {
+        // Each tree has 1 and the runs of 0, which lead to different trees.
+        let tree = |tree: u16| {
+            let next = move |step: u16| (tree + trees - step) % trees;
+            let runs = (1..len).map(move |run| {
+                Node::word(if run == 1 { 1 } else { u32::from(run) + 1 }, 0, next(run))
+            });
+            [Node::root(), Node::word(0, 0, next(1)), Node::word(0, 1, next(2))]
+                .into_iter()
+                .chain(runs)
+        };
+        let forest = Forest::from_nodes(2, 8, (0..trees).flat_map(tree).collect()).unwrap();
+        check(&forest, &message(&mut Random::new(1), &forest, 20_000));
+    }
+}
+
 fn forests() -> impl Strategy<Value = (u64, Forest<'static>)> {
     let alphabets = prop::sample::select(&[1, 2, 3, 7, 40, 256][..]);
     let bits = prop_oneof![1..=17u32, Just(8), Just(10), Just(12)];

@@ -15,7 +15,7 @@ struct Tuned<'a, const W: usize, const LINKED: bool, const BITS: usize>(&'a Word
 
 macro_rules! tuned {
     ($table:expr, $method:ident($($argument:expr),*)) => {
-        specialise!($table.layout(), match $table.layout().bits() {
+        specialise!($table.layout(), match $table.layout().loop_bits() {
             8 => Tuned::<W, LINKED, 8>($table).$method($($argument),*),
             10 => Tuned::<W, LINKED, 10>($table).$method($($argument),*),
             12 => Tuned::<W, LINKED, 12>($table).$method($($argument),*),

@@ -13,7 +13,7 @@ use crate::{Error, Forest, node};
 /// Its table has an entry of 8, 16, 32 or 64 bytes for each codeword of each tree, the least that holds the longest
 /// word; narrow entries are faster. Fastest of all is one tree with words of up to 7 or 15 bytes. Codewords of 8, 10
 /// and 12 bits have loops of their own. A forest with words over 64 bytes, codewords over 16 bits or a table over
-/// 64 MiB is run by the plain decoder.
+/// 64 MiB is run by the plain decoder, as is one whose trees times the bytes in an entry come to 32,768.
 ///
 /// ```
 /// use varfix_tunstall::{Decoder, Encoder, Plural};
@@ -137,6 +137,15 @@ impl Fill for Load<'_> {
             if let Some(next) = tree.nodes[0].next_tree() {
                 entries.link(word, next);
                 word += 1;
+            }
+            if word - layout.first_entry(index) + tree.nodes.len() - 1 == tree.words.len() {
+                // Every node is a word, so they lie in the table as they do in the tree.
+                let (firsts, rest) = tree.nodes[1..].split_at(tree.children(0).len());
+                for (place, node) in (word..).zip(firsts) {
+                    entries.extend(place, empty, node.symbol as u8, node.next.into());
+                }
+                entries.extend_all(word, firsts.len(), rest);
+                continue;
             }
             self.places.resize(tree.nodes.len().max(self.places.len()), 0);
             let places = &mut self.places[..tree.nodes.len()];

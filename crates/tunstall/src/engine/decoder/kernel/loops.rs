@@ -4,7 +4,7 @@
 //! stores are known, and those depend on the lengths just loaded. So the flat loop loads a whole burst ahead of its
 //! stores. In the linked loop each load depends on the last anyway, and several segments take turns.
 
-use super::{WordTable, untag};
+use super::{LEN_BITS, WordTable, untag};
 use crate::stream::Codewords;
 
 /// This many codewords always make whole bytes. Lanes start at a multiple of it.
@@ -73,7 +73,9 @@ impl WordTable {
     fn checked_bits<const W: usize, const LINKED: bool, const BITS: usize>(&self) -> usize {
         let bits = self.layout.bits as usize;
         assert!(
-            W == self.layout.width && LINKED == self.layout.linked && (BITS == 0 || BITS == bits)
+            W == self.layout.width
+                && LINKED == self.layout.linked
+                && (BITS == 0 || BITS == self.layout.loop_bits() as usize)
         );
         if BITS == 0 { bits } else { BITS }
     }
@@ -95,6 +97,7 @@ impl WordTable {
         }
 
         let (words, tags) = (self.lines.as_ptr().cast::<[u8; W]>(), self.tags.as_ptr());
+        let len_bits = if BITS == 0 { self.layout.len_bits } else { LEN_BITS };
         let mut trees = lanes.each_ref().map(|lane| lane.tree);
         let rooms = lanes.each_mut().map(|lane| lane.output[lane.at..].as_mut_ptr_range());
         let limits = rooms.each_ref().map(|room| room.end.wrapping_sub(burst * self.layout.reach));
@@ -120,7 +123,7 @@ impl WordTable {
                         unsafe {
                             let index =
                                 trees[l] + codeword::<BITS>(stage[l].as_ptr().add(offset), bits, k);
-                            let (len, next) = untag(tags.add(index).read());
+                            let (len, next) = untag(tags.add(index).read(), len_bits, bits as u32);
                             core::ptr::copy_nonoverlapping(words.add(index), outputs[l].cast(), 1);
                             (outputs[l], trees[l]) = (outputs[l].add(len), next);
                         }
