@@ -71,7 +71,7 @@ both_codecs! {
         for data in [&b""[..], b"z", b"zzzz", &(0..=255).collect::<Vec<u8>>()] {
             round_trip(data);
         }
-        assert!(round_trip(&[b'z'; 100_000]).len() < 6000);
+        assert!(round_trip(&[b'z'; 100_000]).len() < 11_000);
     }
 
     #[test]

@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use varfix_bitio::{BitReader, BitWriter, MsbFirst};
+use varfix_bitio::{BitWriter, MsbFirst};
 
+use super::cursor::Cursor;
 use crate::learned::Error;
 
 /// The longest word of a code.
@@ -94,31 +95,54 @@ impl Code {
         Ok(())
     }
 
-    /// Reads a code. Each string of [`MAX_LEN`] bits gets, in `table`, its token above the length of its word, or 0.
-    pub(super) fn read(
-        &mut self,
-        reader: &mut BitReader<'_, MsbFirst>,
-        table: &mut [u16; FULL],
-    ) -> Result<(), Error> {
-        const INVALID: Error = Error::InvalidTable { field: "code lengths" };
+    /// Reads a code into `lookup`.
+    pub(super) fn read(&mut self, from: &mut Cursor<'_>, lookup: &mut Lookup) -> Result<(), Error> {
         self.lengths.clear();
-        let mut next = 0u64;
-        for _ in 1..super::read_gamma(reader)? {
-            let token = next.saturating_add(super::read_gamma(reader)? - 1);
-            let len = super::read_bits(reader, LEN_BITS)? as u32;
-            if token >= TOKENS as u64 || !(1..=MAX_LEN).contains(&len) {
-                return Err(INVALID);
+        let (mut cursor, mut next) = (*from, 0);
+        for _ in 0..cursor.gamma() {
+            let token = next + cursor.gamma();
+            let len = cursor.bits(LEN_BITS) as u32;
+            if token >= TOKENS || !(1..=MAX_LEN).contains(&len) {
+                return Err(cursor.fault("code lengths"));
             }
             self.lengths.push((len as u8, token as u16));
             next = token + 1;
         }
+        *from = cursor;
         let mut starts = self.starts();
-        table.get_mut(starts[starts.len() - 1]..).ok_or(INVALID)?.fill(0);
+        let unassigned = lookup.get_mut(starts[starts.len() - 1]..);
+        unassigned.ok_or_else(|| cursor.fault("code lengths"))?.fill(Entry::UNASSIGNED);
         for &(len, token) in &self.lengths {
             let start = &mut starts[usize::from(len)];
-            table[*start..][..FULL >> len].fill(token << 6 | u16::from(len));
+            lookup[*start..][..FULL >> len].fill(Entry::new(token, len));
             *start += FULL >> len;
         }
         Ok(())
+    }
+}
+
+/// What each string of [`MAX_LEN`] bits starts with.
+pub(super) type Lookup = [Entry; FULL];
+
+/// A token and the length of its word, as bytes that are each one load away.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(4))]
+pub(super) struct Entry {
+    pub(super) len: u8,
+    pub(super) gap: u8,
+    pub(super) has_children: bool,
+    pub(super) is_last: bool,
+}
+
+impl Entry {
+    pub(super) const UNASSIGNED: Self = Self::new(0, 0);
+
+    const fn new(token: u16, len: u8) -> Self {
+        Self {
+            len,
+            gap: token as u8,
+            has_children: token & HAS_CHILDREN != 0,
+            is_last: token & IS_LAST != 0,
+        }
     }
 }

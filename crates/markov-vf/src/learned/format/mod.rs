@@ -1,14 +1,12 @@
 //! The stored form of a learned forest, at under 6 bits a node. `docs/formats/learned.md` defines it.
 
 mod code;
+mod cursor;
 mod read;
 mod write;
 
-use varfix_bitio::{BitReader, MsbFirst};
-
 pub(super) use self::read::Reader;
 pub(super) use self::write::{Edge, Writer};
-use super::Error;
 
 /// The longest word of a table, in bytes.
 pub const MAX_WORD_LEN: usize = 32;
@@ -39,15 +37,4 @@ pub(super) const fn bound(nodes: usize) -> usize {
 /// The bits in the number of a tree.
 fn tree_bits(trees: usize) -> u32 {
     trees.next_power_of_two().ilog2()
-}
-
-fn read_bits(reader: &mut BitReader<'_, MsbFirst>, width: u32) -> Result<u64, Error> {
-    reader.read(width).map_err(|_| Error::Truncated)
-}
-
-fn read_gamma(reader: &mut BitReader<'_, MsbFirst>) -> Result<u64, Error> {
-    reader.read_gamma().map_err(|error| match error {
-        varfix_bitio::Error::UnexpectedEnd => Error::Truncated,
-        _ => Error::InvalidTable { field: "code lengths" },
-    })
 }

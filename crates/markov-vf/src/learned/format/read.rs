@@ -1,17 +1,18 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use varfix_bitio::{BitReader, MsbFirst};
 use varfix_tunstall::{Forest, Node};
 
-use super::code::{Code, HAS_CHILDREN, IS_LAST, MAX_LEN};
+use super::code::{Code, Entry, Lookup, MAX_LEN};
+use super::cursor::Cursor;
 use super::{
     CODES, ELDEST, HEADER_LEN, MAX_BITS, MAX_CODEWORDS, MAX_TABLE_LEN, MAX_TREES, MAX_WORD_LEN,
-    MIN_BITS, OF_ROOT, YOUNGER, read_bits, tree_bits,
+    MIN_BITS, OF_ROOT, YOUNGER, tree_bits,
 };
 use crate::learned::{Error, Kind};
 
-type Lookup = [u16; 1 << MAX_LEN];
+/// A tree has no more nodes with children than this.
+const QUEUE: usize = 1 << MAX_BITS;
 
 /// Memory that reading reuses.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +20,7 @@ pub(in crate::learned) struct Reader {
     code: Code,
     lookups: Vec<Lookup>,
     /// The nodes of the tree in hand that have children.
-    parents: Vec<u32>,
+    parents: Vec<u16>,
     nodes: Vec<Node>,
     words: Vec<u32>,
     ends: Vec<[u32; 2]>,
@@ -45,29 +46,26 @@ impl Reader {
         Error::at_most("trees", trees, if kind == Kind::Phrase { 1 } else { MAX_TREES })?;
         Error::at_most("codewords", trees << bits, MAX_CODEWORDS)?;
 
-        let mut reader = BitReader::<MsbFirst>::new(body);
-        let next_trees = read_next_trees(&mut reader, trees)?;
-        self.parents.resize(self.parents.len().max((1 << bits) + 2), 0);
+        let mut cursor = Cursor { bytes: body, position: 0 };
+        let next_trees = read_next_trees(&mut cursor, trees)?;
+        self.parents.resize(QUEUE, 0);
         self.nodes.resize(self.nodes.len().max((trees << bits) + 1), Node::root());
         let mut tail = 1;
         for (byte, &next) in (0..).zip(&next_trees) {
             self.nodes[usize::from(byte) + 1] = Node::word(0, byte, next.into());
-            self.parents[tail] = u32::from(byte) + 1;
-            tail += read_bits(&mut reader, 1)? as usize;
+            self.parents[tail] = byte + 1;
+            tail += cursor.bits(1);
         }
         let mut grown = [false; MAX_TREES];
         for grown in &mut grown[1..trees] {
-            *grown = read_bits(&mut reader, 1)? == 1;
+            *grown = cursor.bits(1) == 1;
         }
-        self.lookups.resize(CODES, [0; _]);
-        self.lookups.iter_mut().try_for_each(|lookup| self.code.read(&mut reader, lookup))?;
-        if reader.align() != 0 {
-            return Err(Error::NonZeroPadding);
-        }
+        self.lookups.resize(CODES, [Entry::UNASSIGNED; _]);
+        self.lookups.iter_mut().try_for_each(|lookup| self.code.read(&mut cursor, lookup))?;
+        cursor.align()?;
 
         let mut tokens = Tokens {
-            bytes: body,
-            position: reader.position() as usize,
+            cursor,
             lookups: self.lookups.first_chunk().expect("one for each code"),
             next_trees: &next_trees,
         };
@@ -78,7 +76,7 @@ impl Reader {
             // Only the root of tree 0 is not a word.
             let first_word = usize::from(index == 0);
             let nodes = &mut self.nodes[end..][..first_word + (1 << bits)];
-            let parents = &mut self.parents[..];
+            let parents = self.parents.first_chunk_mut().expect("it has been resized");
             let mut tree = match index {
                 0 => Growth { nodes, parents, len: 257, head: 1, tail },
                 _ => Growth { nodes, parents, len: 1, head: 0, tail: grown.into() },
@@ -99,29 +97,23 @@ impl Reader {
             self.ends.push([end as u32, self.words.len() as u32]);
         }
 
-        let (len, spare) = (tokens.position.div_ceil(8), tokens.position.wrapping_neg() % 8);
-        if body.get(len - 1).ok_or(Error::Truncated)? & ((1 << spare) - 1) != 0 {
-            return Err(Error::NonZeroPadding);
-        }
-        Ok((
-            Forest::from_parts(256, bits, &self.nodes[..end], &self.words, &self.ends)
-                .map_err(Error::of)?,
-            HEADER_LEN + len,
-        ))
+        tokens.cursor.align()?;
+        let forest = Forest::from_parts(256, bits, &self.nodes[..end], &self.words, &self.ends);
+        Ok((forest.map_err(Error::of)?, HEADER_LEN + tokens.cursor.position / 8))
     }
 }
 
-fn read_next_trees(reader: &mut BitReader<'_, MsbFirst>, trees: usize) -> Result<[u8; 256], Error> {
+fn read_next_trees(cursor: &mut Cursor<'_>, trees: usize) -> Result<[u8; 256], Error> {
     let (mut next_trees, mut tree) = ([0; 256], 0);
     if trees > 1 {
         for next in &mut next_trees {
-            if read_bits(reader, 1)? == 1 {
-                tree = read_bits(reader, tree_bits(trees))? as u8;
+            if cursor.bits(1) == 1 {
+                tree = cursor.bits(tree_bits(trees));
             }
-            if usize::from(tree) >= trees {
-                return Err(Error::InvalidTable { field: "next tree" });
+            if tree >= trees {
+                return Err(cursor.fault("next tree"));
             }
-            *next = tree;
+            *next = tree as u8;
         }
     }
     Ok(next_trees)
@@ -130,79 +122,66 @@ fn read_next_trees(reader: &mut BitReader<'_, MsbFirst>, trees: usize) -> Result
 /// A tree with `len` nodes so far, of which `parents[head..tail]` await their children.
 struct Growth<'a> {
     nodes: &'a mut [Node],
-    parents: &'a mut [u32],
+    parents: &'a mut [u16; QUEUE],
     len: usize,
     head: usize,
     tail: usize,
 }
 
-/// The tokens of a table, from bit `position`. Bits after the end read as zeros.
+/// The tokens of a table.
 struct Tokens<'a> {
-    bytes: &'a [u8],
-    position: usize,
+    cursor: Cursor<'a>,
     lookups: &'a [Lookup; CODES],
     next_trees: &'a [u8; 256],
 }
 
 impl Tokens<'_> {
-    /// The next 57 bits or more, at the top.
-    #[inline(always)]
-    fn window(&self, position: usize) -> u64 {
-        let rest = self.bytes.get(position / 8..).unwrap_or_default();
-        let word = match rest.first_chunk() {
-            Some(&word) => word,
-            None => core::array::from_fn(|index| rest.get(index).copied().unwrap_or(0)),
-        };
-        u64::from_be_bytes(word) << (position % 8)
-    }
-
     /// Reads the children of the root, or else all the families that `tree` awaits.
     #[inline(never)]
     fn read<const ROOT: bool>(&mut self, tree: &mut Growth<'_>) -> Result<(), Error> {
-        let (mut len, mut head, mut tail, mut position) =
-            (tree.len, tree.head, tree.tail, self.position);
-        let (nodes, parents) = (&mut *tree.nodes, &mut *tree.parents);
+        let (mut len, mut head, mut tail) = (tree.len, tree.head, tree.tail);
+        let (nodes, parents, next_trees) = (&mut *tree.nodes, &mut *tree.parents, *self.next_trees);
         let (mut lookup, mut least) = (&self.lookups[if ROOT { OF_ROOT } else { ELDEST }], 0);
-        let fault = |position: usize, field| {
-            let cut = position + MAX_LEN as usize > 8 * self.bytes.len();
-            if cut { Error::Truncated } else { Error::InvalidTable { field } }
-        };
-        'all: loop {
-            let mut window = self.window(position);
+        let (eldest, younger) = (&self.lookups[ELDEST], &self.lookups[YOUNGER]);
+        let fault = loop {
+            // A marker below the bits that five tokens can take rises by as many as they took.
+            let mut window = self.cursor.window() | 1;
+            let mut stop = None;
             for _ in 0..5 {
                 if head == if ROOT { 1 } else { tail } {
-                    break 'all;
+                    stop = Some(None);
+                    break;
                 }
-                let entry = lookup[(window >> (64 - MAX_LEN)) as usize];
-                let (token, width) = (entry >> 6, entry % 64);
-                let byte = least + usize::from(token as u8);
-                if entry == 0 {
-                    return Err(fault(position, "token"));
+                let entry = &lookup[(window >> (64 - MAX_LEN)) as usize];
+                window <<= entry.len;
+                let byte = least + usize::from(entry.gap);
+                if entry.len == 0 || byte > 255 || len >= nodes.len() {
+                    stop = Some(Some((entry.len, byte)));
+                    break;
                 }
-                let (Some(&next), Some(node)) = (self.next_trees.get(byte), nodes.get_mut(len))
-                else {
-                    return Err(fault(
-                        position,
-                        if byte > 255 { "byte" } else { "number of words" },
-                    ));
-                };
-                *node = Node::word(if ROOT { 0 } else { parents[head] }, byte as u16, next.into());
-                parents[tail] = len as u32;
-                let last = token >= IS_LAST;
-                (len, head, tail) = (
-                    len + 1,
-                    head + usize::from(last),
-                    tail + usize::from(token & HAS_CHILDREN != 0),
-                );
-                least = select_unpredictable(last, 0, byte + 1);
+                let parent = if ROOT { 0 } else { parents[head % QUEUE].into() };
+                nodes[len] = Node::word(parent, byte as u16, next_trees[byte].into());
+                parents[tail % QUEUE] = len as u16;
+                len += 1;
+                head += usize::from(entry.is_last);
+                tail += usize::from(entry.has_children);
+                least = select_unpredictable(entry.is_last, 0, byte + 1);
                 if !ROOT {
-                    lookup =
-                        select_unpredictable(last, &self.lookups[ELDEST], &self.lookups[YOUNGER]);
+                    lookup = select_unpredictable(entry.is_last, eldest, younger);
                 }
-                (window, position) = (window << width, position + usize::from(width));
             }
+            self.cursor.position += window.trailing_zeros() as usize;
+            if let Some(fault) = stop {
+                break fault;
+            }
+        };
+        (tree.len, tree.head, tree.tail) = (len, head, tail);
+        match fault {
+            None if self.cursor.position > 8 * self.cursor.bytes.len() => Err(Error::Truncated),
+            None => Ok(()),
+            Some((0, _)) => Err(self.cursor.fault("token")),
+            Some((_, 256..)) => Err(self.cursor.fault("byte")),
+            Some(_) => Err(self.cursor.fault("number of words")),
         }
-        (tree.len, tree.head, tree.tail, self.position) = (len, head, tail, position);
-        Ok(())
     }
 }

@@ -25,6 +25,8 @@ struct Context {
 /// Memory that clustering reuses.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clusterer {
+    /// The number of possible followers.
+    width: usize,
     counts: Vec<u32>,
     /// Classes with their counts.
     followers: Vec<(u8, u32)>,
@@ -68,23 +70,23 @@ impl Clusterer {
         (next_trees, (cost + 1) as f32 / (256 * weight + 1) as f32)
     }
 
-    /// Counts what follows each context in `sample`.
-    pub(super) fn count(&mut self, sample: &Sample) {
-        let (symbols, classes) =
-            (&sample.symbols[..sample.symbols.len().min(WINDOW)], sample.bytes.len());
-        let width = classes + 1;
+    /// Counts what follows each context in `sample`: one byte, or for long words a coarse view of `two`.
+    pub(super) fn count(&mut self, sample: &Sample, two: bool) {
+        self.width = if two { 21 * 12 } else { sample.bytes.len() };
         self.counts.clear();
-        self.counts.resize(width * width, 0);
-        for pair in symbols.windows(2) {
-            self.counts[usize::from(pair[0]) * width + usize::from(pair[1])] += 1;
+        self.counts.resize((sample.bytes.len() + 1) * 256, 0);
+        for window in sample.symbols[..sample.symbols.len().min(WINDOW)].windows(3) {
+            let follower =
+                if two { window[1].min(20) * 12 + window[2].min(11) } else { window[1] % 256 };
+            self.counts[usize::from(window[0]) * 256 + usize::from(follower)] +=
+                u32::from(window[1] != sample.end());
         }
         self.followers.clear();
         self.contexts.clear();
-        for (row, &byte) in self.counts.chunks(width).zip(&sample.bytes) {
+        for (row, &byte) in self.counts.chunks(256).zip(&sample.bytes) {
             let start = self.followers.len();
-            self.followers.extend(
-                (0..=u8::MAX).zip(row[..classes].iter().copied()).filter(|&(_, count)| count > 0),
-            );
+            self.followers
+                .extend((0..=u8::MAX).zip(row.iter().copied()).filter(|&(_, count)| count > 0));
             // Only where a word ends does the context matter, and a byte ends one in proportion to its surprise.
             let total = log2_fixed(row.iter().sum());
             for (_, count) in &mut self.followers[start..] {
@@ -101,7 +103,8 @@ impl Clusterer {
 
     /// Adds the mean of the contexts that are `members`, by their class and tree.
     fn add_centre(&mut self, members: impl Fn(usize, u8) -> bool) {
-        let mut centre = [1; 256];
+        let mut centre = [0; 256];
+        centre[..self.width].fill(1);
         for (_, context) in self
             .contexts
             .iter()
@@ -112,10 +115,8 @@ impl Clusterer {
                 centre[usize::from(class)] += 8 * count;
             }
         }
-        let total = log2_fixed(centre[..self.contexts.len()].iter().sum());
-        centre[..self.contexts.len()]
-            .iter_mut()
-            .for_each(|count| *count = total - log2_fixed(*count));
+        let total = log2_fixed(centre[..self.width].iter().sum());
+        centre[..self.width].iter_mut().for_each(|count| *count = total - log2_fixed(*count));
         self.costs.extend(self.contexts.iter().map(|context| -> u32 {
             let followers = self.followers[context.followers.clone()].iter();
             followers.map(|&(class, count)| count * centre[usize::from(class)]).sum()

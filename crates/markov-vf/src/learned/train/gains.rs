@@ -11,9 +11,13 @@ use super::grow::Phrase;
 use super::parser::Parser;
 
 /// Savings hold for one change at a time, and a round makes many. Trusting them in part stops oscillation.
-const TRUST: f32 = 0.5;
-/// An average counts as this many observations of the mean above it.
-const PRIOR: f32 = 6.0;
+const PAIR_TRUST: f32 = 0.6;
+const NODE_TRUST: f32 = 0.45;
+/// A pair starts with this many observations of the overall mean, and a node with this many of its pair's.
+const PAIR_PRIOR: f32 = 2.0;
+const NODE_PRIOR: f32 = 6.0;
+/// The weight that measurements keep when a newer one is made.
+const FADE: f32 = 0.3;
 
 /// Savings, in units of the mean saving of a byte.
 #[derive(Clone, Debug, Default)]
@@ -32,7 +36,7 @@ impl Gains {
     pub(super) fn reset(&mut self, width: usize) {
         self.width = width;
         self.pairs.clear();
-        self.pairs.resize(width * width, [PRIOR; 2]);
+        self.pairs.resize(width * width, [PAIR_PRIOR; 2]);
         self.cells.clear();
     }
 
@@ -41,8 +45,10 @@ impl Gains {
         parser.costs_to_go(window, &mut self.costs);
         self.bytes_per_codeword = window.len() as f32 / self.costs[0].max(1) as f32;
         let saving = |at: usize| self.costs[at] as i32 - self.costs[at + 1] as i32;
-        // Older measurements fade.
-        self.pairs.as_flattened_mut().iter_mut().for_each(|sum| *sum = (*sum + PRIOR) * 0.5);
+        self.pairs
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|sum| *sum = (*sum - PAIR_PRIOR) * FADE + PAIR_PRIOR);
         for (at, pair) in (1..).zip(window.windows(2)) {
             let [sum, count] =
                 &mut self.pairs[usize::from(pair[0]) * self.width + usize::from(pair[1])];
@@ -60,10 +66,14 @@ impl Gains {
     #[inline]
     pub(super) fn worth(&self, parser: &Parser, before: u16, phrase: &Phrase) -> f32 {
         let [sum, seen] = self.pairs[usize::from(before) * self.width + usize::from(phrase.class)];
-        let (count, mut mean) = (phrase.count, sum / seen);
-        if let Some(&own) = self.cells.get(parser.cell(phrase.parent, phrase.class)) {
-            mean = (own as f32 * self.bytes_per_codeword + PRIOR * mean) / (count + PRIOR);
-        }
-        count * (1.0 - TRUST + TRUST * mean)
+        let (count, mean) = (phrase.count, sum / seen);
+        let (mean, trust) = match self.cells.get(parser.cell(phrase.parent, phrase.class)) {
+            None => (mean, PAIR_TRUST),
+            Some(&own) => (
+                (own as f32 * self.bytes_per_codeword + NODE_PRIOR * mean) / (count + NODE_PRIOR),
+                NODE_TRUST,
+            ),
+        };
+        count * (1.0 - trust + trust * mean)
     }
 }

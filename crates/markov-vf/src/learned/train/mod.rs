@@ -12,7 +12,7 @@ use core::ops::Range;
 
 use self::cluster::Clusterer;
 use self::gains::Gains;
-use self::grow::Draft;
+use self::grow::{Draft, Phrase};
 use self::parser::Parser;
 use self::plan::Shape;
 use self::sample::Sample;
@@ -20,10 +20,12 @@ use super::format::{Edge, MAX_WORD_LEN, Writer};
 use super::{Effort, Kind};
 
 /// The symbols that the first rounds parse, and those in which the savings of pairs are measured.
-const SMALL_WINDOW: usize = 1 << 14;
-const PAIRS_WINDOW: usize = 1 << 15;
+const SMALL_WINDOW: usize = 24 << 10;
+const PAIRS_WINDOW: usize = 32 << 10;
 /// The share of a node's count that comes from earlier rounds. Without it the parse of regular data never settles.
 const INERTIA: f32 = 0.5;
+/// An earlier draft is preferred if the last takes this many times its codewords.
+const SETBACK: f32 = 1.05;
 
 /// For what a round measures savings anew.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +62,9 @@ pub(super) struct Trainer {
     sample: Sample,
     clusterer: Clusterer,
     draft: Draft,
+    /// The nodes before this round, and before the round that took the fewest codewords.
+    latest: Vec<Phrase>,
+    best: Vec<Phrase>,
     parser: Parser,
     gains: Gains,
     edges: Vec<Edge>,
@@ -75,95 +80,110 @@ impl Trainer {
         effort: Effort,
     ) -> &[u8] {
         self.sample.draw(messages, if effort == Effort::Best { 4 << 20 } else { 1 << 20 });
-        if kind == Kind::Markov {
-            self.clusterer.count(&self.sample);
-        }
-        let mut shape = Shape::choose(kind, self.sample.total, &mut self.clusterer);
+        let mut shape = Shape::choose(kind, &self.sample, &mut self.clusterer);
         if effort == Effort::Best {
-            let mut least = self.trial(shape);
+            let mut least = self.trial(kind, shape);
             for rival in shape.rivals(kind, self.sample.total) {
                 // The first choice decodes faster, so a rival must be clearly smaller.
-                let size = self.trial(rival);
+                let size = self.trial(kind, rival);
                 if size + size / 100 < least {
                     (shape, least) = (rival, size);
                 }
             }
         }
-        self.grow(shape, effort);
+        self.grow(kind, shape, effort);
         self.store(shape)
     }
 
     /// The bits that all the data would take with a table of `shape`, the table included.
-    fn trial(&mut self, shape: Shape) -> u64 {
-        self.grow(shape, Effort::Fast);
+    fn trial(&mut self, kind: Kind, shape: Shape) -> u64 {
+        self.grow(kind, shape, Effort::Fast);
         let table = 8 * self.store(shape).len() as u64;
-        let Self { sample, draft, parser, .. } = self;
-        parser.link(draft, sample);
-        parser.count(&sample.symbols);
-        let bits = parser.unlink(draft, [0.0, 1.0]) * u64::from(shape.bits);
-        table + (bits as f64 * sample.total as f64 / sample.len.max(1) as f64) as u64
+        let bits = self.codewords(0..self.sample.symbols.len()) * u64::from(shape.bits);
+        table + (bits as f64 * self.sample.total as f64 / self.sample.len.max(1) as f64) as u64
     }
 
-    fn grow(&mut self, shape: Shape, effort: Effort) {
-        let next_trees =
-            if shape.trees > 1 { self.clusterer.run(shape.context_trees()).0 } else { [0; 256] };
+    /// How many codewords the draft takes for `window`.
+    fn codewords(&mut self, window: Range<usize>) -> u64 {
+        let Self { sample, draft, parser, .. } = self;
+        let len = draft.phrases.len();
+        parser.link(draft, sample);
+        parser.count(&sample.symbols[window]);
+        let codewords = parser.unlink(draft, [1.0, 0.0]);
+        draft.phrases.truncate(len);
+        codewords
+    }
+
+    fn grow(&mut self, kind: Kind, shape: Shape, effort: Effort) {
+        let next_trees = shape.next_trees(&self.sample, &mut self.clusterer);
         self.draft.reset(&self.sample, shape.trees, next_trees);
         self.gains.reset(usize::from(self.sample.end()) + 1);
         let len = self.sample.symbols.len();
         if len == 0 {
             return;
         }
-
-        // Words gain one byte a round, so cheap rounds come first, for as long as the longest are in demand.
+        // One tree with longer words would lose the decoder's fastest loop.
+        let max_len =
+            if (kind, effort) == (Kind::Phrase, Effort::Fast) { 15 } else { MAX_WORD_LEN as u8 };
         let mut round = Round {
             bits: shape.bits,
-            max_len: MAX_WORD_LEN as u8,
+            max_len,
             window: 0..0,
             growth: 1.0,
             measure: Measure::Nothing,
         };
+
+        // Words gain one byte a round, so cheap rounds come first, for as long as the longest are in demand.
         let small = len.min(SMALL_WINDOW);
-        for depth in 0..MAX_WORD_LEN as u8 {
+        for depth in 0..max_len {
             round.advance(small, len);
-            round.measure = if depth % 3 == 2 { Measure::Pairs } else { Measure::Nothing };
             self.run(&round);
-            if self.draft.bytes_beyond(depth) * 100 < small as u64 {
+            if 100 * self.draft.bytes_beyond(depth) < small as u64 {
                 break;
             }
         }
 
-        let rounds = match effort {
-            Effort::Best => 24,
-            _ if len == small => 3,
-            _ => 8,
-        };
+        // Then the counts of ever longer windows settle which of the rarer words to keep.
+        let (rounds, mut fewest) = (if effort == Effort::Best { 24 } else { 6 }, f32::INFINITY);
         for done in 1..=rounds {
             let (size, measure) = match effort {
                 Effort::Best => (len * (2 * done).min(rounds) / rounds, Measure::Nodes),
-                _ => (len * (done + 2).pow(2) / (rounds + 2).pow(2), Measure::Pairs),
+                _ => (len * (done + 1) / (2 * (rounds + 1)), Measure::Pairs),
             };
-            round.advance(size.max(small), len);
+            round.advance(size.max(len.min(PAIRS_WINDOW)), len);
             round.measure = measure;
-            self.run(&round);
+            self.latest.clone_from(&self.draft.phrases);
+            let rate = self.run(&round) as f32 / round.window.len() as f32;
+            if rate < fewest {
+                fewest = rate;
+                core::mem::swap(&mut self.best, &mut self.latest);
+            }
             if done == rounds / 2 {
-                round.max_len = self.word_limit(shape, round.window.len(), effort);
+                round.max_len = self.word_limit(shape, &round, effort);
+            }
+        }
+
+        // On very regular data a small change of words can throw the whole parse, so the last draft may be a bad one.
+        round.advance(small, len);
+        let last = self.codewords(round.window.clone());
+        if last as f32 > SETBACK * fewest * small as f32 {
+            core::mem::swap(&mut self.draft.phrases, &mut self.best);
+            if (last as f32) < SETBACK * self.codewords(round.window) as f32 {
+                core::mem::swap(&mut self.draft.phrases, &mut self.best);
             }
         }
     }
 
-    /// The narrowest entry of the decoder that few bytes overflow, out of the `parsed` of the last round.
-    fn word_limit(&self, shape: Shape, parsed: usize, effort: Effort) -> u8 {
+    /// The narrowest entry of the decoder that few bytes of the last `round` overflowed.
+    fn word_limit(&self, shape: Shape, round: &Round, effort: Effort) -> u8 {
         let lengths = if shape.trees == 1 { [7, 15] } else { [8, 16] };
-        let share =
-            if effort == Effort::Best { 200 } else { if shape.trees == 1 { 25 } else { 50 } };
-        let fits = |&len: &u8| self.draft.bytes_beyond(len) * share < parsed as u64;
-        // One tree with longer words would lose the decoder's fastest loop.
-        let longest =
-            if shape.trees == 1 && effort == Effort::Fast { 15 } else { MAX_WORD_LEN as u8 };
-        lengths.into_iter().find(fits).unwrap_or(longest)
+        let share = if effort == Effort::Best { 200 } else { 25 };
+        let fits = |&len: &u8| self.draft.bytes_beyond(len) * share < round.window.len() as u64;
+        lengths.into_iter().find(fits).unwrap_or(round.max_len)
     }
 
-    fn run(&mut self, round: &Round) {
+    /// Improves the draft, and returns how many codewords it took before.
+    fn run(&mut self, round: &Round) -> u64 {
         let Self { sample, draft, parser, gains, .. } = self;
         let window = &sample.symbols[round.window.clone()];
         parser.link(draft, sample);
@@ -175,8 +195,9 @@ impl Trainer {
             Measure::Nodes => gains.measure(parser, window, true),
         }
         parser.count(window);
-        parser.unlink(draft, [INERTIA * round.growth, 1.0 - INERTIA]);
+        let codewords = parser.unlink(draft, [INERTIA * round.growth, 1.0 - INERTIA]);
         draft.select(sample, parser, gains, round.bits, round.max_len);
+        codewords
     }
 
     fn store(&mut self, shape: Shape) -> &[u8] {

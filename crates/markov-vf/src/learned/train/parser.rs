@@ -11,9 +11,9 @@ const LINK: u16 = 1 << 15;
 /// The most nodes that cells can name.
 pub(super) const CAPACITY: usize = LINK as usize;
 /// Parts of the sample that are parsed side by side, to hide the latency of the table.
-const LANES: usize = 8;
+const LANES: usize = 32;
 /// Symbols that each lane parses before the words are counted.
-const STAGE: usize = 128;
+const STAGE: usize = 32;
 
 /// The tables of a [`Draft`], and the counts of a round.
 #[derive(Clone, Debug, Default)]
@@ -114,8 +114,11 @@ impl Parser {
             }
             let mut stopped = 0;
             for step in &staged[..size] {
-                for (node, &[class, first]) in nodes.iter_mut().zip(step) {
-                    let cell = cells[usize::from(*node) * stride + usize::from(class)];
+                // The loads come first and by themselves, so that many can miss the cache at once.
+                let found: [u16; N] = core::array::from_fn(|lane| {
+                    cells[usize::from(nodes[lane]) * stride + usize::from(step[lane][0])]
+                });
+                for ((node, &[class, first]), cell) in nodes.iter_mut().zip(step).zip(found) {
                     stops[stopped % ROOM] = [*node, class];
                     stopped += usize::from(cell < LINK);
                     *node = select_unpredictable(cell < LINK, first, cell & !LINK);

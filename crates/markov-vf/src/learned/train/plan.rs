@@ -4,10 +4,9 @@
 //! root. The same number of nodes can be many trees of narrow codewords, which follow the context closely, or a few of
 //! wide ones, which decode faster and waste less on bytes that are hard to predict.
 
-use core::ops::Range;
-
 use super::cluster::Clusterer;
 use super::parser::CAPACITY;
+use super::sample::Sample;
 use crate::learned::Kind;
 
 /// From this length the widest codewords pay for two trees.
@@ -30,29 +29,40 @@ impl Shape {
         Self { bits, trees: trees.max(if bits == 8 { 2 } else { 1 }) }
     }
 
-    /// The trees that a context may lead to.
-    pub(super) fn context_trees(self) -> Range<usize> {
-        usize::from(self.bits == 8)..self.trees
+    /// The tree that follows each byte.
+    pub(super) fn next_trees(self, sample: &Sample, clusterer: &mut Clusterer) -> [u8; 256] {
+        if self.trees == 1 {
+            return [0; 256];
+        }
+        // By the next byte alone, two trees would as soon part vowels from consonants as find where words start.
+        clusterer.count(sample, self.trees == 2 && self.bits > 8);
+        clusterer.run(usize::from(self.bits == 8)..self.trees).0
     }
 
-    /// The shape for `len` bytes, whose contexts `clusterer` has counted unless there is one tree.
-    pub(super) fn choose(kind: Kind, len: u64, clusterer: &mut Clusterer) -> Self {
+    /// The shape for the data of `sample`.
+    pub(super) fn choose(kind: Kind, sample: &Sample, clusterer: &mut Clusterer) -> Self {
+        let len = sample.total;
         if kind == Kind::Phrase {
             let bits = match len {
-                0..6_000 => 9,
-                6_000..14_000 => 10,
+                0..3_500 => 9,
+                3_500..14_000 => 10,
                 14_000..48_000 => 11,
                 _ => 12,
             };
             return Self { bits, trees: 1 };
         }
         let words = (18 * len.isqrt()).min(1 << 14);
+        if len < WIDE_FROM / 32 {
+            return Self::new(8, words * 3 / 4);
+        }
+        clusterer.count(sample, false);
         let [few, many] = [2, 12].map(|trees| clusterer.run(0..trees).1);
         let gain = 1.0 - many / few;
+        // Where many contexts predict little better than two, wide codewords are no larger, and faster.
         if len >= WIDE_FROM && gain < 0.085 || len >= WIDE_FROM / 4 && gain < 0.02 {
             Self::new(12, words * 5 / 8)
         } else {
-            Self::new(if many > HARD_TO_PREDICT && words >= 2048 { 10 } else { 8 }, words)
+            Self::new(if many > HARD_TO_PREDICT { 10 } else { 8 }, words)
         }
     }
 
@@ -60,10 +70,9 @@ impl Shape {
     pub(super) fn rivals(self, kind: Kind, len: u64) -> impl Iterator<Item = Self> {
         let words = 24 * len.isqrt();
         let shapes = match kind {
-            Kind::Phrase => [1, 2, 2].map(|more| Self { bits: self.bits + more, trees: 1 }),
+            Kind::Phrase => [0, 1, 2].map(|more| Self { bits: self.bits + more, trees: 1 }),
             Kind::Markov => [8, 10, 12].map(|bits| Self::new(bits, words)),
         };
-        let count = if kind == Kind::Phrase { 2 } else { 3 };
-        shapes.into_iter().take(count).filter(move |&shape| shape != self)
+        shapes.into_iter().filter(move |&shape| shape != self)
     }
 }
