@@ -13,20 +13,22 @@ use super::format::MAX_WORD_LEN;
 /// Shorter input cannot pay for a table.
 const MIN_LEN: usize = 512;
 /// The first step looks at one position in this many, up to a limit.
-const SPACING: usize = 32;
+const SPACING: usize = 48;
 const MAX_LOOKS: usize = 4096;
+/// Squares of standard deviations.
+const HINT: f32 = 2.0;
+const CLEAR: f32 = 9.0;
 const SLOTS: usize = 2048;
 /// The second step parses a few pieces, and then more unless the memory is weak.
 const PIECE: usize = 1024;
-const FIRST_PIECES: usize = 6;
+const PIECES: [usize; 3] = [6, 16, 48];
 const WEAK_MEMORY: f64 = 0.94;
-const MAX_PIECES: usize = 60;
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// About how many bytes [`Encoder::compress`](crate::markov::Encoder::compress) would write for `input`, or `None` if
 /// that shows no memory, so that an order-0 code would do as well.
 ///
-/// `None` takes a look at 8,192 positions at most, and no allocation. An estimate takes a parse of at most 66 KiB. It
+/// `None` takes a look at one position in 48, or some thousands in all, and no allocation. An estimate takes a parse of at most 70 KiB. It
 /// is the same on every platform, and is meant for choosing a codec: expect an error of a tenth, and more on data that
 /// shrinks below a quarter.
 ///
@@ -64,48 +66,63 @@ fn has_memory(input: &[u8]) -> bool {
         16..32 => (5, 3),
         _ => (8, 4),
     };
+    let differs = |looks: usize, len| match excess_repeats(word, looks, len) {
+        score if score.abs() > CLEAR => true,
+        // A hint is rare in memoryless data, so a closer look adds little to the mean cost.
+        score => {
+            score > HINT
+                && looks < MAX_LOOKS
+                && excess_repeats(word, MAX_LOOKS.min(4 * looks), len) > CLEAR
+        }
+    };
     // Long input leaves time for a second test, which finds weaker memory.
     match input.len() / SPACING {
-        looks @ ..MAX_LOOKS => repeats_differ(word, looks.min(MAX_LOOKS / 2), len),
-        looks => {
-            [len, shorter].iter().any(|&len| repeats_differ(word, (looks / 2).min(MAX_LOOKS), len))
-        }
+        looks @ ..SLOTS => differs(looks, len),
+        looks => [len, shorter].iter().any(|&len| differs((looks / 2).min(MAX_LOOKS), len)),
     }
 }
 
-/// Compares the repeats among the first `len` bytes of `looks` words with those among spliced words.
-fn repeats_differ(word: impl Fn(usize) -> u64, looks: usize, len: u32) -> bool {
+/// How many more repeats there are among the first `len` bytes of `looks` words than among spliced words. The result
+/// is the signed square of that, over a bound on its variance.
+fn excess_repeats(word: impl Fn(usize) -> u64, looks: usize, len: u32) -> f32 {
     let (mut seen, mut repeats) = ([[0u16; SLOTS]; 2], [0usize; 2]);
-    let mut earlier = [word(looks), word(looks + 1)];
+    let mut earlier = [0; 2];
     let mask = u64::MAX >> (64 - 8 * len);
-    for look in 0..looks {
-        const THIRD: u64 = 0x00ff_0000_ff00_00ff;
-        let real = word(look);
-        let control = real & THIRD | earlier[0] & THIRD << 8 | earlier[1] & THIRD << 16;
-        earlier = [real, earlier[0]];
-        for ((string, seen), repeats) in
-            [real, control].into_iter().zip(&mut seen).zip(&mut repeats)
-        {
-            let hash = (string & mask).wrapping_mul(GOLDEN);
-            let (slot, mark) = ((hash >> (64 - SLOTS.ilog2())) as usize, (hash >> 36) as u16 | 1);
-            *repeats += usize::from(core::mem::replace(&mut seen[slot], mark) == mark);
+    // Hashing is done apart from counting, whose loads would otherwise wait to learn where the last store went.
+    let mut hashes = [[0; 2]; 64];
+    for start in (0..looks).step_by(hashes.len()) {
+        let hashes = &mut hashes[..(looks - start).min(64)];
+        for (look, hashes) in (start..).zip(&mut *hashes) {
+            const THIRD: u64 = 0x00ff_0000_ff00_00ff;
+            let real = word(look) & mask;
+            let control = real & THIRD | earlier[0] & THIRD << 8 | earlier[1] & THIRD << 16;
+            earlier = [real, earlier[0]];
+            *hashes = [real, control].map(|string| (string.wrapping_mul(GOLDEN) >> 32) as u32);
+        }
+        for hashes in hashes {
+            for side in 0..2 {
+                let (slot, mark) = (hashes[side] >> (32 - SLOTS.ilog2()), hashes[side] as u16);
+                repeats[side] +=
+                    usize::from(core::mem::replace(&mut seen[side][slot as usize], mark) == mark);
+            }
         }
     }
-    let (excess, both) = (repeats[0].abs_diff(repeats[1]), repeats[0] + repeats[1]);
-    // Three standard deviations, by a bound on the variance.
-    excess * excess > 9 * both.min(2 * looks - both)
+    let (excess, both) = (repeats[0] as f32 - repeats[1] as f32, repeats[0] + repeats[1]);
+    excess * excess.abs() / both.min(2 * looks - both).max(1) as f32
 }
 
 /// Scales the order-0 size by the gain of a Lempel-Ziv parse.
 fn size(input: &[u8]) -> usize {
-    let (mut entropy, mut ratio) = measure(input, FIRST_PIECES);
-    if ratio < WEAK_MEMORY && input.len() > FIRST_PIECES * PIECE {
-        (entropy, ratio) = measure(input, (input.len() / (4 * PIECE)).clamp(16, MAX_PIECES));
+    let (mut entropy, mut ratio) = measure(input, PIECES[0]);
+    for pair in PIECES.windows(2) {
+        if ratio < WEAK_MEMORY && input.len() > 2 * pair[0] * PIECE {
+            (entropy, ratio) = measure(input, pair[1]);
+        }
     }
     // The constants are a fit to text, code, tables and images. The terms in the length are the table, and the last
     // term is what the limit on a word's length costs when the entropy is low.
     let len = input.len() as f64;
-    let share = 1.25 * ratio - 0.2 + 500.0 / len + 6.0 / input.len().isqrt() as f64;
+    let share = 1.25 * ratio - 0.2 + 350.0 / len + 6.0 / input.len().isqrt() as f64;
     let rate = entropy * share + 0.4 / (1.0 + entropy * entropy);
     (rate.max(8.0 / MAX_WORD_LEN as f64) * len / 8.0) as usize
 }
@@ -119,28 +136,31 @@ fn measure(input: &[u8], pieces: usize) -> (f64, f64) {
         .for_each(|part| sample.extend(&part[..part.len().min(PIECE)]));
     let entropy = Histogram::of(&sample).entropy();
 
-    let mut slots = vec![0; 4 * sample.len().next_power_of_two()];
-    let real = parse_cost(&sample, &mut slots);
+    let mut control = sample.clone();
     let mut state = GOLDEN;
     for index in 1..sample.len() {
         state = state.wrapping_mul(GOLDEN).wrapping_add(1);
-        sample.swap(index, (((state >> 32) * (index as u64 + 1)) >> 32) as usize);
+        control.swap(index, (((state >> 32) * (index as u64 + 1)) >> 32) as usize);
     }
-    slots.fill(0);
-    (entropy, real / parse_cost(&sample, &mut slots))
+    let [real, shuffled] = parse_costs([&sample, &control]);
+    (entropy, real / shuffled)
 }
 
-/// The cost in bits of Welch's parse of `sample`. A string is known by its hash alone.
-fn parse_cost(sample: &[u8], slots: &mut [u16]) -> f64 {
+/// The costs in bits of Welch's parse of two samples of one length. A string is known by its hash alone.
+fn parse_costs(samples: [&[u8]; 2]) -> [f64; 2] {
     let step =
         |hash: u64, byte: u8| (hash.rotate_left(20) ^ (u64::from(byte) + 1)).wrapping_mul(GOLDEN);
-    let (mut hash, mut phrases, shift) = (0, 2u32, 64 - slots.len().ilog2());
-    for &byte in sample {
-        let longer = step(hash, byte);
-        let mark = (longer >> 24) as u16 | 1;
-        let known = core::mem::replace(&mut slots[(longer >> shift) as usize], mark) == mark;
-        hash = core::hint::select_unpredictable(known, longer, step(0, byte));
-        phrases += u32::from(!known);
+    let mut slots = vec![[0u8; 2]; (2 * samples[0].len()).next_power_of_two()];
+    let (mut hashes, mut phrases, shift) = ([0; 2], [2u32; 2], 64 - slots.len().ilog2());
+    for (&first, &second) in samples[0].iter().zip(samples[1]) {
+        for (side, byte) in [first, second].into_iter().enumerate() {
+            let longer = step(hashes[side], byte);
+            let mark = (longer >> 24) as u8 | 1;
+            let known =
+                core::mem::replace(&mut slots[(longer >> shift) as usize][side], mark) == mark;
+            hashes[side] = core::hint::select_unpredictable(known, longer, step(0, byte));
+            phrases[side] += u32::from(!known);
+        }
     }
-    f64::from(phrases) * log2(phrases.into())
+    phrases.map(|phrases| f64::from(phrases) * log2(phrases.into()))
 }

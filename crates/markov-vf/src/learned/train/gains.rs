@@ -41,7 +41,7 @@ impl Gains {
     }
 
     /// Measures the savings in `window`, which is not empty. To measure them `by_node`, it is the whole round's.
-    pub(super) fn measure(&mut self, parser: &mut Parser, window: &[u16], by_node: bool) {
+    pub(super) fn measure(&mut self, parser: &Parser, window: &[u16], by_node: bool) {
         parser.costs_to_go(window, &mut self.costs);
         self.bytes_per_codeword = window.len() as f32 / self.costs[0].max(1) as f32;
         let saving = |at: usize| self.costs[at] as i32 - self.costs[at + 1] as i32;

@@ -134,7 +134,7 @@ impl Trainer {
         };
 
         // Words gain one byte a round, so cheap rounds come first, for as long as the longest are in demand.
-        let small = len.min(SMALL_WINDOW);
+        let small = len.min((len / 6).clamp(SMALL_WINDOW / 3, SMALL_WINDOW));
         for depth in 0..max_len {
             round.advance(small, len);
             self.run(&round);
@@ -150,7 +150,7 @@ impl Trainer {
                 Effort::Best => (len * (2 * done).min(rounds) / rounds, Measure::Nodes),
                 _ => (len * (done + 1) / (2 * (rounds + 1)), Measure::Pairs),
             };
-            round.advance(size.max(len.min(PAIRS_WINDOW)), len);
+            round.advance(size.max(len.min(PAIRS_WINDOW * done / rounds)).max(small), len);
             round.measure = measure;
             self.latest.clone_from(&self.draft.phrases);
             let rate = self.run(&round) as f32 / round.window.len() as f32;
@@ -189,9 +189,13 @@ impl Trainer {
         parser.link(draft, sample);
         match round.measure {
             Measure::Nothing => {}
-            Measure::Pairs => {
-                gains.measure(parser, &window[..window.len().min(PAIRS_WINDOW)], false)
-            }
+            Measure::Pairs => gains.measure(
+                parser,
+                &window[..window
+                    .len()
+                    .min((sample.symbols.len() / 6).clamp(PAIRS_WINDOW / 3, PAIRS_WINDOW))],
+                false,
+            ),
             Measure::Nodes => gains.measure(parser, window, true),
         }
         parser.count(window);

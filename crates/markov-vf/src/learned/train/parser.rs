@@ -10,18 +10,27 @@ use super::sample::Sample;
 const LINK: u16 = 1 << 15;
 /// The most nodes that cells can name.
 pub(super) const CAPACITY: usize = LINK as usize;
+/// The classes in a plane.
+const LINE: usize = 32;
 /// Parts of the sample that are parsed side by side, to hide the latency of the table.
-const LANES: usize = 32;
+const LANES: usize = 16;
 /// Symbols that each lane parses before the words are counted.
-const STAGE: usize = 32;
+const STAGE: usize = 128;
+
+fn cell(plane: usize, node: u16, class: u16) -> usize {
+    usize::from(class) / LINE * plane + usize::from(node) * LINE + usize::from(class) % LINE
+}
 
 /// The tables of a [`Draft`], and the counts of a round.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Parser {
+    /// The length of a row of `firsts`, and the distance between two planes of `cells`.
     stride: usize,
+    plane: usize,
     /// The node and the class that stand for the end of a message.
     end: (u16, u16),
-    /// A row for each node, with a cell for each class. All zero between rounds.
+    /// A cell for each node and class, all zero between rounds. The classes are split among planes, so that a node has
+    /// one cache line in each, and the first plane takes most of the traffic.
     cells: Vec<u16>,
     /// A row for each class, with the node that starts a word after it, by an escape if need be.
     firsts: Vec<u16>,
@@ -35,26 +44,25 @@ pub(super) struct Parser {
     stops: Vec<u32>,
     /// The nodes and classes of the cells that hold counts.
     missed: Vec<(u16, u16)>,
-    /// Matches that go on: their start and node.
-    open: Vec<(u32, u16)>,
 }
 
 impl Parser {
     /// Fills the tables. [`unlink`](Self::unlink) must follow before the draft changes.
     pub(super) fn link(&mut self, draft: &Draft, sample: &Sample) {
         let (first_word, classes) = (draft.first_word(), usize::from(sample.end()));
-        // An odd number of cache lines spreads the busy starts of the rows over the cache.
-        let stride = ((classes + 1).div_ceil(32) | 1) * 32;
+        let stride = classes + 1;
         (self.stride, self.end) = (stride, (first_word as u16 - 1, sample.end()));
-        self.cells.resize(self.cells.len().max(draft.phrases.len() * stride), 0);
+        self.plane = draft.phrases.len() * LINE;
+        self.cells.resize(self.cells.len().max(self.cell_count()), 0);
         self.tree_firsts.clear();
         self.tree_firsts.extend((first_word as u16..).take(classes));
         self.tree_firsts.resize(stride, self.end.0);
         (1..draft.trees).for_each(|_| self.tree_firsts.extend_from_within(..stride));
         for (index, phrase) in (0..).zip(&draft.phrases).skip(first_word) {
-            let cell = usize::from(phrase.parent) * stride + usize::from(phrase.class);
+            let (first, cell) =
+                (self.first(phrase.parent, phrase.class), self.cell(phrase.parent, phrase.class));
             match phrase.len {
-                1 => self.tree_firsts[cell] = index,
+                1 => self.tree_firsts[first] = index,
                 _ => self.cells[cell] = LINK | index,
             }
         }
@@ -75,17 +83,22 @@ impl Parser {
 
     /// The index of a node's child in a table of [`cell_count`](Self::cell_count) entries.
     pub(super) fn cell(&self, node: u16, class: u16) -> usize {
-        usize::from(node) * self.stride + usize::from(class)
+        cell(self.plane, node, class)
+    }
+
+    /// The index of `class` in a row of `firsts` or `tree_firsts`.
+    fn first(&self, row: u16, class: u16) -> usize {
+        usize::from(row) * self.stride + usize::from(class)
     }
 
     pub(super) fn cell_count(&self) -> usize {
-        self.stops.len() * self.stride
+        self.plane * self.stride.div_ceil(LINE)
     }
 
     /// Whether a word that starts with `class` after `before` needs an escape.
     fn escapes(&self, before: u16, class: u16) -> bool {
         (self.next_trees[usize::from(before)] != 0)
-            & (self.firsts[self.cell(before, class)] == self.tree_firsts[usize::from(class)])
+            & (self.firsts[self.first(before, class)] == self.tree_firsts[usize::from(class)])
             & (class != self.end.1)
     }
 
@@ -98,7 +111,7 @@ impl Parser {
 
     fn count_lanes<const N: usize>(&mut self, window: &[u16]) {
         const ROOM: usize = LANES * STAGE;
-        let (len, stride) = (window.len() / N, self.stride);
+        let (len, stride, plane) = (window.len() / N, self.stride, self.plane);
         let (cells, firsts) = (&mut self.cells[..], &self.firsts[..]);
         let (mut nodes, mut befores) = ([self.end.0; N], [self.end.1; N]);
         let (mut staged, mut stops, mut fresh) =
@@ -115,9 +128,8 @@ impl Parser {
             let mut stopped = 0;
             for step in &staged[..size] {
                 // The loads come first and by themselves, so that many can miss the cache at once.
-                let found: [u16; N] = core::array::from_fn(|lane| {
-                    cells[usize::from(nodes[lane]) * stride + usize::from(step[lane][0])]
-                });
+                let found: [u16; N] =
+                    core::array::from_fn(|lane| cells[cell(plane, nodes[lane], step[lane][0])]);
                 for ((node, &[class, first]), cell) in nodes.iter_mut().zip(step).zip(found) {
                     stops[stopped % ROOM] = [*node, class];
                     stopped += usize::from(cell < LINK);
@@ -126,7 +138,7 @@ impl Parser {
             }
             let mut found = 0;
             for &[node, class] in &stops[..stopped] {
-                let cell = &mut cells[usize::from(node) * stride + usize::from(class)];
+                let cell = &mut cells[cell(plane, node, class)];
                 fresh[found % ROOM] = (node, class);
                 found += usize::from(*cell == 0);
                 // A saturated cell passes its count on, so that none is lost.
@@ -168,7 +180,7 @@ impl Parser {
         let mut codewords = self.stops[..draft.trees].iter().copied().map(u64::from).sum();
         for tree in 1..draft.trees as u16 {
             for class in 0..self.end.1 {
-                let cell = self.cell(tree, class);
+                let cell = self.first(tree, class);
                 if self.starts[cell] > 0
                     && self.tree_firsts[cell] == self.tree_firsts[usize::from(class)]
                 {
@@ -182,34 +194,32 @@ impl Parser {
 
     /// For each position of `window`, which is not empty, and for its end: how many codewords the rest would take if
     /// a word started there.
-    pub(super) fn costs_to_go(&mut self, window: &[u16], costs: &mut Vec<u32>) {
+    pub(super) fn costs_to_go(&self, window: &[u16], costs: &mut Vec<u32>) {
         // First `costs` holds where each match ends. All matches of a part grow a symbol at a time, with no branch.
-        const PART: usize = 2048;
+        const PART: usize = 1024;
         let end = self.end.1;
         let before = |at: usize| at.checked_sub(1).map_or(end, |at| window[at]);
         costs.clear();
         costs.resize(window.len() + 1, 0);
-        let mut open = core::mem::take(&mut self.open);
+        // The start and node of each open match. In one list, each load would wait to learn where the last store went.
+        let (mut open, mut still_open) = (&mut [(0, 0); PART], &mut [(0, 0); PART]);
         for start in (0..window.len()).step_by(PART) {
-            open.clear();
-            let part = start..window.len().min(start + PART);
-            open.extend(part.map(|at| (at as u32, self.firsts[self.cell(before(at), window[at])])));
-            let mut len = 1;
-            while !open.is_empty() {
+            let (mut count, mut len) = (PART.min(window.len() - start), 1);
+            for (at, open) in (start..).zip(&mut open[..count]) {
+                *open = (at as u32, self.firsts[self.first(before(at), window[at])]);
+            }
+            while count > 0 {
                 let mut kept = 0;
-                for index in 0..open.len() {
-                    let (at, node) = open[index];
+                for &(at, node) in &open[..count] {
                     costs[at as usize] = at + len;
                     let cell = self.cells
                         [self.cell(node, *window.get((at + len) as usize).unwrap_or(&end))];
-                    open[kept] = (at, cell & !LINK);
+                    still_open[kept % PART] = (at, cell & !LINK);
                     kept += usize::from(cell >= LINK);
                 }
-                open.truncate(kept);
-                len += 1;
+                (open, still_open, count, len) = (still_open, open, kept, len + 1);
             }
         }
-        self.open = open;
         for (at, &class) in window.iter().enumerate().rev() {
             let own = u32::from(class != end) + u32::from(self.escapes(before(at), class));
             costs[at] = own + costs[costs[at] as usize];
@@ -222,7 +232,7 @@ impl Parser {
         for (at, &class) in window.iter().enumerate() {
             let cell = self.cell(node, class);
             visit(at, cell);
-            let (child, first) = (self.cells[cell], self.firsts[self.cell(before, class)]);
+            let (child, first) = (self.cells[cell], self.firsts[self.first(before, class)]);
             (node, before) = (select_unpredictable(child < LINK, first, child & !LINK), class);
         }
     }
