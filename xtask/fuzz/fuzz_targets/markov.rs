@@ -1,0 +1,4 @@
+//! The `markov` block codec.
+#![no_main]
+
+varfix_fuzz::block_codec!(varfix::markov_vf::markov, 6000);
