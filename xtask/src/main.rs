@@ -6,6 +6,7 @@ mod corpus;
 mod hpack;
 mod plots;
 mod process;
+mod tables;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -17,6 +18,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Rewrite the generated tables, or make one from a spec of your own
+    Tables(tables::Arguments),
     /// Compare varfix with other coders; `bench --help` lists the options
     #[command(disable_help_flag = true)]
     Bench {
@@ -37,6 +40,7 @@ enum Task {
 
 fn main() -> Result<()> {
     match Task::parse() {
+        Task::Tables(arguments) => tables::run(&arguments),
         Task::Bench { arguments } => bench(&arguments),
         Task::Corpus { dir } => corpus::run(&dir),
         Task::Plots { check } => plots::run(check),

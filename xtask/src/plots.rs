@@ -1,24 +1,19 @@
 //! The plots of docs/theory.md: exact redundancies beside what theory says of them.
 
-// The command draws marks that these plots do not need.
-#[allow(dead_code)]
-#[path = "../../crates/cli/src/render/chart.rs"]
-mod chart;
-
 use std::fs;
 use std::ops::{Range, RangeInclusive};
 
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
+use varfix::analysis::bounds::{Parametric, Renewal, Tunstall, index_range_known};
+use varfix::analysis::{ForestRate, index_range_forest};
 use varfix::markov_vf::{IndexRangeCoder, PerState, SplitRule, Universal, steady_state_dictionary};
 use varfix::models::estimator::{Ctw, Estimator, Markov};
 use varfix::models::{Distribution, MarkovSource, StateMachine};
 use varfix::tunstall::{Dictionary, Forest, Plural, Size};
-use varfix_analysis::bounds::{Parametric, Renewal, Tunstall, index_range_known};
-use varfix_analysis::{ForestRate, index_range_forest};
 
-use self::chart::{Axis, Mark, Series};
 use crate::process;
+use varfix_cli::chart::{self, Axis, Mark, Series};
 
 /// Writes the plots, or with `check` compares them with those on disk.
 pub(crate) fn run(check: bool) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Charts as SVG. `cargo xtask plots` includes this file by path, so it uses nothing else of the crate.
+//! Charts as SVG.
 
 use std::ops::Range;
 
@@ -22,7 +22,8 @@ const COLOURS: [RGBColor; 7] = [
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mark {
+#[non_exhaustive]
+pub enum Mark {
     Line,
     Dashes,
     /// Dots, joined by a line.
@@ -30,16 +31,16 @@ pub(crate) enum Mark {
     Bars,
 }
 
-pub(crate) struct Series {
+pub struct Series {
     /// Empty for none in the legend.
-    pub(crate) name: String,
-    pub(crate) mark: Mark,
-    pub(crate) colour: usize,
-    pub(crate) points: Vec<(f64, f64)>,
+    pub name: String,
+    pub mark: Mark,
+    pub colour: usize,
+    pub points: Vec<(f64, f64)>,
 }
 
 impl Series {
-    pub(crate) fn new(
+    pub fn new(
         name: &str,
         mark: Mark,
         colour: usize,
@@ -50,18 +51,18 @@ impl Series {
 }
 
 #[derive(Clone)]
-pub(crate) struct Axis {
-    pub(crate) title: &'static str,
-    pub(crate) range: Range<f64>,
-    pub(crate) logarithmic: bool,
+pub struct Axis {
+    pub title: &'static str,
+    pub range: Range<f64>,
+    pub logarithmic: bool,
 }
 
 impl Axis {
-    pub(crate) fn linear(title: &'static str, range: Range<f64>) -> Self {
+    pub fn linear(title: &'static str, range: Range<f64>) -> Self {
         Self { title, range, logarithmic: false }
     }
 
-    pub(crate) fn logarithmic(title: &'static str, range: Range<f64>) -> Self {
+    pub fn logarithmic(title: &'static str, range: Range<f64>) -> Self {
         Self { title, range, logarithmic: true }
     }
 
@@ -105,7 +106,7 @@ impl ValueFormatter<f64> for Axis {
 }
 
 /// A chart with its legend below it. Points outside the axes are left out.
-pub(crate) fn svg(x: Axis, y: Axis, series: &[Series]) -> Result<String> {
+pub fn svg(x: Axis, y: Axis, series: &[Series]) -> Result<String> {
     let named: Vec<&Series> = series.iter().filter(|series| !series.name.is_empty()).collect();
     let height = PLOT_HEIGHT + 22 * named.len().div_ceil(2) as u32;
     let colour = |series: &Series| COLOURS[series.colour % COLOURS.len()];

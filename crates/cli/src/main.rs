@@ -14,7 +14,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::commands::{analyze, check, code, compress, decompress, info, test};
+use crate::commands::{analyze, check, code, compress, decompress, info, test, train};
 
 /// Lossless compression with Huffman codes, Tunstall codes and their relatives
 #[derive(Parser)]
@@ -36,8 +36,10 @@ enum Command {
     Decompress(decompress::Arguments),
     /// Check that files decompress, without writing them
     Test(test::Arguments),
-    /// Describe a compressed file
+    /// Describe a compressed file or a table
     Info(info::Arguments),
+    /// Learn a table from samples, for use with --table
+    Train(train::Arguments),
     /// Measure the entropy of a file, and each codec on it
     Analyze(analyze::Arguments),
     /// Build a code for a source, and show its words, figures or tree
@@ -62,6 +64,7 @@ fn main() -> ExitCode {
         Command::Decompress(arguments) => decompress::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
+        Command::Train(arguments) => train::run(&arguments),
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Code(arguments) => code::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),

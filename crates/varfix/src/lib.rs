@@ -14,6 +14,14 @@ pub use varfix_models as models;
 #[cfg(feature = "tunstall")]
 pub use varfix_tunstall as tunstall;
 
+#[cfg(feature = "analysis")]
+pub use varfix_analysis as analysis;
+
+#[cfg(feature = "generate")]
+pub mod generate;
+#[cfg(feature = "tables")]
+pub mod tables;
+
 #[cfg(feature = "frame")]
 mod frame;
 #[cfg(feature = "frame")]

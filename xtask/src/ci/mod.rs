@@ -1,12 +1,32 @@
 //! The checks that a change must pass.
 
-use std::process::Command;
+mod cross;
+mod features;
+mod package;
+
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
-use crate::process::{self, cargo, root};
+use crate::process::{self, cargo};
+
+/// The published crates, by folder.
+const CRATES: [&str; 9] = [
+    "bitio",
+    "models",
+    "huffman",
+    "adaptive-huffman",
+    "tunstall",
+    "markov-vf",
+    "analysis",
+    "varfix",
+    "cli",
+];
+
+fn package_name(folder: &str) -> String {
+    if folder == "varfix" { folder.to_owned() } else { format!("varfix-{folder}") }
+}
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -21,10 +41,18 @@ pub(crate) struct Arguments {
 enum Step {
     /// The test suite
     Test,
+    /// Generated tables and plots are up to date
+    Generated,
     /// rustfmt, clippy, check and doc, with no warnings
     Lint,
+    /// Each crate builds alone under each feature, and depends only on what it may
+    Features,
+    /// A consumer with no std and no allocator runs here and on a Cortex-M4, under qemu-user
+    NoStd,
     /// The kernels' tests on aarch64, under qemu-user
     Aarch64,
+    /// Outside projects can use the packaged crates and the git repository
+    Package,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -33,8 +61,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let start = Instant::now();
         match step {
             Step::Test => process::run(&mut cargo("test --workspace"))?,
+            Step::Generated => crate::tables::check().and_then(|()| crate::plots::run(true))?,
             Step::Lint => lint()?,
-            Step::Aarch64 => aarch64()?,
+            Step::Features => features::check()?,
+            Step::NoStd => cross::no_std()?,
+            Step::Aarch64 => cross::aarch64()?,
+            Step::Package => package::check()?,
         }
         eprintln!("{step:?} passed in {} s", start.elapsed().as_secs());
     }
@@ -50,7 +82,16 @@ fn lint() -> Result<()> {
     process::run(
         cargo("doc --quiet --workspace --no-deps --all-features")
             .env("RUSTDOCFLAGS", "-D warnings"),
-    )
+    )?;
+    // These stand outside the workspace, as they need profiles of their own.
+    for folder in ["xtask/no-std", "xtask/fuzz"] {
+        let manifest = format!("--manifest-path {folder}/Cargo.toml");
+        process::run(&mut cargo(&format!("fmt --check {manifest}")))?;
+        process::run(&mut cargo(&format!(
+            "clippy --quiet --target-dir target {manifest} -- -D warnings"
+        )))?;
+    }
+    Ok(())
 }
 
 /// `cargo check`, where a warning is a failure. Denying them through RUSTFLAGS would rebuild every dependency.
@@ -63,30 +104,4 @@ fn check(arguments: &str) -> Result<()> {
         "{messages}"
     );
     Ok(())
-}
-
-/// Debian's cargo, which comes with the source of the standard library and so can build for any target.
-fn cross_cargo(arguments: &str) -> Command {
-    let mut command = Command::new("/usr/bin/cargo");
-    command.current_dir(root()).args(arguments.split_whitespace());
-    command
-        .env("RUSTC", "/usr/bin/rustc")
-        .env("RUSTC_BOOTSTRAP", "1")
-        .env("CARGO_TARGET_DIR", root().join("target/cross"));
-    // Keep rustup's libraries away from the other compiler.
-    command.env_remove("LD_LIBRARY_PATH");
-    command
-}
-
-fn aarch64() -> Result<()> {
-    let mut command = cross_cargo(
-        "test --quiet -Zbuild-std --target aarch64-unknown-linux-gnu --lib -p varfix-huffman",
-    );
-    // Building takes far longer than the tests do, so nothing is optimised.
-    command.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
-    command.env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER", "aarch64-linux-gnu-gcc");
-    process::run(command.env(
-        "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER",
-        "qemu-aarch64 -L /usr/aarch64-linux-gnu",
-    ))
 }

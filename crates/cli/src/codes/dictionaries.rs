@@ -1,12 +1,12 @@
 //! The constructions of variable-to-fixed codes, each with its bounds.
 
 use anyhow::{Result, ensure};
+use varfix::analysis::bounds::{self, Parametric, Renewal, Tunstall};
+use varfix::analysis::index_range_forest;
 use varfix::markov_vf::{IndexRangeCoder, PerState, SplitRule, Universal, steady_state_dictionary};
 use varfix::models::Distribution;
 use varfix::models::estimator::Estimator;
 use varfix::tunstall::{Dictionary, Forest, Plural, Size};
-use varfix_analysis::bounds::{self, Parametric, Renewal, Tunstall};
-use varfix_analysis::index_range_forest;
 
 use super::parsing::{Parsing, Width};
 use super::{BITS_PER_SYMBOL, Figure, Source};

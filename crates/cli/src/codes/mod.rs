@@ -8,7 +8,7 @@ mod source;
 
 use anyhow::Result;
 use serde_json::Value;
-use varfix_analysis::{Performance, Propagation};
+use varfix::analysis::{Performance, Propagation};
 
 pub(crate) use self::alphabet::Alphabet;
 pub(crate) use self::dictionaries::{dictionary_free, markov, plural, tunstall, universal};

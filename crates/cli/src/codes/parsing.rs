@@ -1,9 +1,9 @@
 //! Variable-to-fixed codes, all as forests.
 
 use anyhow::{Context, Result, anyhow, ensure};
+use varfix::analysis::{ForestRate, Propagation};
 use varfix::models::log2;
 use varfix::tunstall::{Error, Forest, Node, Tree};
-use varfix_analysis::{ForestRate, Propagation};
 
 use super::{Alphabet, Code, Figure, Source, Word, headline, shares};
 

@@ -1,9 +1,9 @@
 //! Fixed-to-variable codes, on single symbols or on blocks.
 
 use anyhow::{Result, anyhow, ensure};
+use varfix::analysis::{KraftSum, Performance, Propagation, bounds, length_variance};
 use varfix::huffman::{Error, ExtendedCode, PrefixCode, SideInfo};
 use varfix::models::{Distribution, log2};
-use varfix_analysis::{KraftSum, Performance, Propagation, bounds, length_variance};
 
 use super::{Alphabet, BITS_PER_SYMBOL, Code, Figure, Source, Word, headline};
 

@@ -4,8 +4,8 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
+use varfix::analysis::{KraftSum, sardinas_patterson};
 use varfix::tunstall::{Dictionary, Error};
-use varfix_analysis::{KraftSum, sardinas_patterson};
 
 use crate::console::{self, Usage};
 use crate::render::{columns, visible};

@@ -8,3 +8,4 @@ mod convert;
 pub(crate) mod decompress;
 pub(crate) mod info;
 pub(crate) mod test;
+pub(crate) mod train;

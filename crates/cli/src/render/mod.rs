@@ -1,6 +1,5 @@
 //! Text, pictures and pages. Whatever a user named passes through an escape here.
 
-pub(crate) mod chart;
 pub(crate) mod listing;
 pub(crate) mod page;
 pub(crate) mod tree;

@@ -1,17 +1,17 @@
 //! The page of `varfix analyze --html`: one file, with no scripts and no links out.
 
 use anyhow::Result;
+use varfix::analysis::ForestRate;
+use varfix::analysis::bounds::{Renewal, Tunstall};
 use varfix::huffman::PrefixCode;
 use varfix::models::Histogram;
 use varfix::tunstall::{Dictionary, Plural, Size};
-use varfix_analysis::ForestRate;
-use varfix_analysis::bounds::{Renewal, Tunstall};
 
-use super::chart::{self, Axis, Mark, Series};
 use super::listing::Listing;
 use super::markup;
 use crate::codes::{self, Code, Prefix, Source};
 use crate::survey::{Sample, Survey, Trial};
+use varfix_cli::chart::{self, Axis, Mark, Series};
 
 /// The widest codeword in the chart of rates.
 const MAX_BITS: u32 = 16;

@@ -9,8 +9,8 @@ use varfix::{Codec, Options};
 const BUDGET: Duration = Duration::from_millis(40);
 /// A codec that saves less than this share is not worth running.
 const LEAST_SAVING: f64 = 0.02;
-/// What a codec must save, as a share of the output, for each doubling of the time.
-const SAVING_PER_DOUBLING: f64 = 0.10;
+/// What a learned dictionary must save over an order-0 code, as in the default of `varfix compress`.
+const LEARNED_SAVING: f64 = 0.10;
 
 /// One codec on the sample: on one thread, with the frame and its checksums.
 pub(crate) struct Trial {
@@ -72,11 +72,15 @@ impl Advice {
             let best = trials.iter().filter(saves).min_by(|a, b| cost(a).total_cmp(&cost(b)));
             best.map_or(Codec::Stored, |trial| trial.codec)
         };
-        // Sizes under a thousandth of the input are as good as each other.
-        let size = |trial: &Trial| trial.rate().max(0.008).log2();
-        let worth = -(1.0 - SAVING_PER_DOUBLING).log2();
+        // By size alone, so that the advice is the same on every run.
+        let handicapped = |trial: &Trial| match trial.codec {
+            Codec::Huffman | Codec::Tunstall => trial.rate(),
+            Codec::Markov => trial.rate() / (1.0 - LEARNED_SAVING),
+            // The others only where none of those saves anything.
+            _ => 16.0 + trial.rate(),
+        };
         Self {
-            recommended: best_by(&|trial| size(trial) + worth * trial.time().log2()),
+            recommended: best_by(&handicapped),
             smallest: best_by(&Trial::rate),
             fastest: best_by(&Trial::time),
         }
@@ -108,10 +112,11 @@ mod tests {
     }
 
     #[test]
-    fn a_slower_codec_has_to_pay_for_its_time() {
+    fn a_dictionary_has_to_save_a_tenth() {
         let fast = (Codec::Huffman, 600, 1000.0);
-        assert_eq!(recommended([fast, (Codec::Adaptive, 550, 500.0)]), Codec::Huffman);
-        assert_eq!(recommended([fast, (Codec::Adaptive, 530, 500.0)]), Codec::Adaptive);
+        assert_eq!(recommended([fast, (Codec::Markov, 550, 30.0)]), Codec::Huffman);
+        assert_eq!(recommended([fast, (Codec::Markov, 530, 30.0)]), Codec::Markov);
+        assert_eq!(recommended([fast, (Codec::Ctw, 300, 2.0)]), Codec::Huffman);
         assert_eq!(
             recommended([(Codec::Huffman, 990, 1000.0), (Codec::Ctw, 985, 1.0)]),
             Codec::Stored

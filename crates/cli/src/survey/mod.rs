@@ -4,7 +4,7 @@ mod codecs;
 mod sample;
 
 use anyhow::Result;
-use varfix_analysis::SampleEntropy;
+use varfix::analysis::SampleEntropy;
 
 pub(crate) use self::codecs::{Advice, Trial};
 pub(crate) use self::sample::Sample;

@@ -10,7 +10,8 @@ use std::path::{Path, PathBuf};
 use crate::{Dir, VARFIX};
 
 fn pages(root: &Path) -> Vec<PathBuf> {
-    let (mut pages, mut folders) = (vec![root.join("README.md")], vec![root.join("docs")]);
+    let (mut pages, mut folders) =
+        (vec![root.join("README.md"), root.join("crates/cli/README.md")], vec![root.join("docs")]);
     while let Some(folder) = folders.pop() {
         for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
             if path.is_dir() {

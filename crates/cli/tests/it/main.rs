@@ -5,6 +5,7 @@ mod codes;
 mod compressing;
 mod docs;
 mod tables;
+mod training;
 #[cfg(unix)]
 mod unix;
 mod worked_examples;

@@ -8,11 +8,6 @@ fn codecs(packed: &[u8]) -> Vec<Codec> {
     inspect(packed).unwrap().codecs().iter().map(|usage| usage.codec()).collect()
 }
 
-/// Memoryless, at about half a bit a byte.
-fn sparse(len: usize) -> Vec<u8> {
-    random(len).into_iter().map(|byte| u8::from(byte < 28)).collect()
-}
-
 #[test]
 fn fast_picks_the_smaller_of_huffman_and_tunstall() {
     for (input, expected) in [(sparse(300_000), Codec::Tunstall), (skewed(300_000), Codec::Huffman)]

@@ -1,8 +1,14 @@
 //! Tests of the public API.
 
+mod block_codecs;
 mod choosing;
 mod crafted;
 mod damage;
+#[cfg(feature = "generate")]
+mod generating;
+mod kernel;
+#[cfg(feature = "tables")]
+mod ready_made;
 mod round_trip;
 mod seeking;
 mod streaming;
@@ -27,6 +33,11 @@ fn random(len: usize) -> Vec<u8> {
 fn skewed(len: usize) -> Vec<u8> {
     let mut next = noise(2);
     (0..len).map(|_| (next() | 1 << 30).trailing_zeros() as u8).collect()
+}
+
+/// Memoryless, at about half a bit a byte.
+fn sparse(len: usize) -> Vec<u8> {
+    random(len).into_iter().map(|byte| u8::from(byte < 28)).collect()
 }
 
 /// Words from a small vocabulary, so that there are phrases to learn.
