@@ -274,7 +274,7 @@ macro_rules! public_types {
 
             /// Writes a block without its table and returns its size.
             ///
-            /// Changing to another table takes about as long as encoding 20 bytes for each of its words.
+            /// Changing to another table takes about as long as encoding 10 bytes for each of its words.
             pub fn encode(&mut self, table: &Table, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
                 self.0.encode(&table.0, input, output)
             }

@@ -37,6 +37,27 @@ fn each_fault_of_a_forest_is_named() {
 }
 
 #[test]
+fn every_small_tree_of_words_is_judged_by_the_definition() {
+    let choices: Vec<(u32, u16, u16)> =
+        (0..24).map(|i| (i % 4, (i / 4 % 3) as u16, (i / 12) as u16)).collect();
+    for pick in 0..24usize.pow(3) {
+        let words = [pick % 24, pick / 24 % 24, pick / 576].map(|index| choices[index]);
+        let valid = (0..)
+            .zip(words)
+            .all(|(before, (parent, symbol, next))| parent <= before && symbol < 2 && next == 0)
+            && words.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1));
+        let [a, b, c] = words.map(|(parent, symbol, next)| Node::word(parent, symbol, next));
+        let nodes = [Node::root(), a, b, c];
+        assert_eq!(
+            Forest::from_parts(2, 2, &nodes, &[1, 2, 3], &[[4, 3]]).is_ok(),
+            valid,
+            "{words:?}"
+        );
+        assert!(Forest::from_parts(2, 2, &nodes, &[1, 3, 2], &[[4, 3]]).is_err());
+    }
+}
+
+#[test]
 fn plural_trees_omit_what_the_last_match_ruled_out() {
     let forest = Plural::new(2).build(&source(&[0.7, 0.2, 0.1])).unwrap();
     let tree = |index| forest.tree(index).unwrap().words().unzip::<_, _, Vec<_>, Vec<_>>();
