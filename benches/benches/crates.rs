@@ -4,10 +4,14 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
+use varfix::analysis::SampleEntropy;
 use varfix::bitio::{self, LsbFirst};
 use varfix::huffman::bitstream::{DecodeTable, EncodeTable, Layout};
 use varfix::huffman::{self, PrefixCode};
+use varfix::markov_vf::column::Column;
+use varfix::markov_vf::{markov, phrase};
 use varfix::models::{Distribution, Histogram};
+use varfix::tunstall::{self, Dictionary, Size};
 use varfix_benches::{coders, samples};
 
 const SIZES: [(&str, usize); 4] =
@@ -48,6 +52,7 @@ fn foundations(suite: &mut Suite) {
         move || bitio::unpack::<LsbFirst>(&data, 12, black_box(&mut values)).unwrap()
     });
     suite.add("models", "histogram", |data| move || Histogram::of(black_box(&data)));
+    suite.add("analysis", "order-2-entropy", |data| move || SampleEntropy::of([&data], 2).unwrap());
 }
 
 fn prefix_codes(suite: &mut Suite) {
@@ -70,6 +75,27 @@ fn prefix_codes(suite: &mut Suite) {
         let (mut packed, mut back) = (vec![0; data.len()], vec![0u8; data.len()]);
         let len = encoding(data)(&mut packed);
         move || table.decoder().decode(&packed[..len], black_box(&mut back)).unwrap()
+    });
+}
+
+fn variable_to_fixed(suite: &mut Suite) {
+    suite.add("tunstall", "build", |data| {
+        move || tunstall::block::Table::covering(&Histogram::of(&data))
+    });
+    // Here the size is the number of words.
+    suite.add("tunstall-dictionary", "build", |data| {
+        let source = source(&data);
+        move || Dictionary::tunstall(&source, Size::Words(data.len())).unwrap()
+    });
+    suite.add("markov", "build", |data| move || markov::Table::train(&[&data]));
+    suite.add("phrase", "build", |data| move || phrase::Table::train(&[&data]));
+    let column = |data: &[u8]| {
+        Column::train(&data.split(|&byte| byte == b'\n').collect::<Vec<_>>()).unwrap()
+    };
+    suite.add("column", "build", |data| move || column(&data));
+    suite.add("column", "decode", |mut data| {
+        let column = column(&data);
+        move || column.get_range(0..column.len(), black_box(&mut data)).unwrap().len()
     });
 }
 
@@ -103,7 +129,7 @@ fn main() {
         .measurement_time(Duration::from_millis(500))
         .configure_from_args();
     let mut suite = Suite { criterion, text: samples::text(4 << 20) };
-    for add in [foundations, prefix_codes, block_codecs, frame] {
+    for add in [foundations, prefix_codes, variable_to_fixed, block_codecs, frame] {
         add(&mut suite);
     }
     suite.criterion.final_summary();

@@ -1,16 +1,15 @@
 //! Runs varfix and its peers side by side. `cargo xtask bench` starts this.
 
 use std::io::Write as _;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use clap::Parser;
-use varfix_benches::coders::{self, Entry};
-use varfix_benches::{measure, report, samples};
+use varfix_benches::{coders, manual, measure, report, samples, strings};
 
 /// Compare varfix with other coders, interleaved in one process on one thread
 #[derive(Parser)]
-#[command(name = "cargo xtask bench", bin_name = "cargo xtask bench")]
+#[command(name = "cargo xtask bench", bin_name = "cargo xtask bench", after_help = coder_names())]
 struct Arguments {
     /// Files to code [default: generated samples]
     files: Vec<PathBuf>,
@@ -29,47 +28,63 @@ struct Arguments {
     /// The coder that the table's ratios refer to
     #[arg(long, default_value = "huff0")]
     baseline: String,
+    /// Take each line as a string, and compare string columns with fsst-rs
+    #[arg(long, conflicts_with_all = ["json", "codec", "block_size"])]
+    strings: bool,
+    /// Measure this corpus, and rewrite the tables and the plot of docs/performance.md
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["files", "json", "codec", "block_size", "strings"])]
+    docs: Option<PathBuf>,
 }
 
-fn select(names: &[String]) -> Result<Vec<Entry>> {
-    let all = coders::all();
-    if names.is_empty() {
-        return Ok(all.into_iter().filter(|entry| entry.by_default).collect());
+fn coder_names() -> String {
+    format!(
+        "Coders: {}",
+        coders::all().iter().map(|entry| entry.name).collect::<Vec<_>>().join(", ")
+    )
+}
+
+impl Arguments {
+    /// Measures each file, or each generated sample.
+    fn each<T>(&self, measure: impl Fn(&str, &[u8]) -> Result<T>) -> Result<Vec<T>> {
+        if self.files.is_empty() {
+            let samples = samples::all(1 << 20)
+                .into_iter()
+                .filter(|(name, _)| !self.strings || *name == "text");
+            return samples.map(|(name, data)| measure(name, &data)).collect();
+        }
+        let one = |path: &PathBuf| {
+            let name = path.display().to_string();
+            std::fs::read(path)
+                .map_err(Into::into)
+                .and_then(|data| measure(&name, &data))
+                .context(name)
+        };
+        self.files.iter().map(one).collect()
     }
-    let find = |name: &String| match all.iter().find(|entry| entry.name == name) {
-        Some(entry) => Ok(*entry),
-        None => bail!(
-            "no coder is named {name}; try {}",
-            all.iter().map(|e| e.name).collect::<Vec<_>>().join(", ")
-        ),
-    };
-    names.iter().map(find).collect()
 }
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let mut entries = select(&arguments.codec)?;
-    if let Some(limit) = arguments.block_size {
-        entries.iter_mut().for_each(|entry| entry.block_len = entry.block_len.min(limit as usize));
-    }
-    let mut rows = Vec::new();
-    if arguments.files.is_empty() {
-        for (name, data) in samples::all(1 << 20) {
-            rows.extend(measure::compare(name, &data, &entries, arguments.rounds)?);
+    let rounds = arguments.rounds;
+    let text = if let Some(corpus) = &arguments.docs {
+        return manual::write(
+            corpus,
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs"),
+            rounds,
+        );
+    } else if arguments.strings {
+        strings::table(arguments.each(|name, data| strings::compare(name, data, rounds))?)
+    } else {
+        let entries = coders::select(
+            &arguments.codec,
+            arguments.block_size.map_or(usize::MAX, |len| len as usize),
+        )?;
+        let rows =
+            arguments.each(|name, data| measure::compare(name, data, &entries, rounds))?.concat();
+        match arguments.json {
+            true => serde_json::to_string_pretty(&rows)? + "\n",
+            false => report::table(&rows, &arguments.baseline),
         }
-    }
-    for path in &arguments.files {
-        let data = std::fs::read(path).with_context(|| path.display().to_string())?;
-        rows.extend(measure::compare(
-            &path.display().to_string(),
-            &data,
-            &entries,
-            arguments.rounds,
-        )?);
-    }
-    let text = match arguments.json {
-        true => serde_json::to_string_pretty(&rows)? + "\n",
-        false => report::table(&rows, &arguments.baseline),
     };
     match std::io::stdout().write_all(text.as_bytes()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),

@@ -1,9 +1,13 @@
 //! Every coder behind one interface, by name.
 
+use anyhow::{Context, Result};
 use varfix::adaptive_huffman::{Variant, block as adaptive};
+use varfix::huffman::bitstream::{DecodeTable, EncodeTable, Layout, MsbFirst};
 use varfix::huffman::block as huffman;
 use varfix::markov_vf::{ctw, markov, phrase};
+use varfix::models::Histogram;
 use varfix::tunstall::block as tunstall;
+use varfix::{Options, tables};
 
 /// A block coder under test. Failure is a panic, as a benchmark cannot go on from it.
 pub trait Coder {
@@ -29,7 +33,7 @@ pub const SLACK: usize = 64;
 
 /// Enough for any coder's output.
 pub const fn output_len(input_len: usize) -> usize {
-    3 * input_len + 4096
+    4 * input_len + 4096
 }
 
 /// A coder that can be benchmarked.
@@ -49,8 +53,8 @@ pub(crate) const BLOCK: usize = 128 << 10;
 /// For coders that gain nothing from cutting a file.
 pub(crate) const WHOLE: usize = 1 << 24;
 
-/// The most that one dictionary serves in a frame.
-const DICTIONARY_SPAN: usize = 4 << 20;
+/// About the length of an HTTP header's value.
+pub(crate) const HEADER: usize = 32;
 
 impl Entry {
     pub(crate) const fn new(
@@ -61,7 +65,7 @@ impl Entry {
         Self { name, block_len, by_default: true, new }
     }
 
-    const fn on_request(self) -> Self {
+    pub(crate) const fn on_request(self) -> Self {
         Self { by_default: false, ..self }
     }
 }
@@ -74,21 +78,45 @@ pub fn all() -> Vec<Entry> {
     ours()
 }
 
-/// The varfix block codecs.
+/// The coders with these names, or the default ones, with blocks of at most `block_len` bytes.
+pub fn select(names: &[impl AsRef<str>], block_len: usize) -> Result<Vec<Entry>> {
+    let find = |name: &str| {
+        all()
+            .into_iter()
+            .find(|entry| entry.name == name)
+            .with_context(|| format!("no coder is named {name}; --help lists them"))
+    };
+    let entries = match names {
+        [] => all().into_iter().filter(|entry| entry.by_default).collect(),
+        _ => names.iter().map(|name| find(name.as_ref())).collect::<Result<Vec<_>>>()?,
+    };
+    Ok(entries
+        .into_iter()
+        .map(|entry| Entry { block_len: entry.block_len.min(block_len), ..entry })
+        .collect())
+}
+
+/// The varfix coders.
 pub fn ours() -> Vec<Entry> {
     vec![
         Entry::new("huffman", BLOCK, || Huffman::boxed(huffman::Backend::detect())),
         Entry::new("huffman-portable", BLOCK, || Huffman::boxed(huffman::Backend::PORTABLE))
             .on_request(),
+        Entry::new("bitstream", WHOLE, || Box::<Bitstream>::default()).on_request(),
+        Entry::new("hpack", HEADER, || Box::new(Hpack)).on_request(),
         Entry::new("tunstall", tunstall::PREFERRED_BLOCK_LEN, || Box::<Tunstall>::default()),
-        Entry::new("adaptive", WHOLE, || adaptive_with(Variant::default())),
+        Entry::new("adaptive", adaptive::PREFERRED_BLOCK_LEN, || adaptive_with(Variant::default())),
         Entry::new("adaptive-full", WHOLE, || adaptive_with(Variant::full_tree())).on_request(),
         Entry::new("adaptive-nyt", WHOLE, || adaptive_with(Variant::not_yet_transmitted()))
             .on_request(),
         Entry::new("adaptive-vitter", WHOLE, || adaptive_with(Variant::vitter())).on_request(),
-        Entry::new("markov", DICTIONARY_SPAN, || Box::<Markov>::default()),
-        Entry::new("phrase", DICTIONARY_SPAN, || Box::<Phrase>::default()),
-        Entry::new("ctw", ctw::BLOCK_LEN, || Box::new((ctw::Encoder::new(), ctw::Decoder::new()))),
+        Entry::new("markov", markov::PREFERRED_BLOCK_LEN, || Box::<Markov>::default()),
+        Entry::new("phrase", phrase::PREFERRED_BLOCK_LEN, || Box::<Phrase>::default()),
+        Entry::new("ctw", ctw::PREFERRED_BLOCK_LEN, || {
+            Box::new((ctw::Encoder::new(), ctw::Decoder::new()))
+        }),
+        Entry::new("frame", WHOLE, || Box::new(Options::new())).on_request(),
+        Entry::new("frame-fast", WHOLE, || Box::new(Options::new().fast())).on_request(),
     ]
 }
 
@@ -152,5 +180,49 @@ impl Huffman {
         let (encoder, decoder) =
             (huffman::Encoder::with_backend(backend), huffman::Decoder::with_backend(backend));
         Box::new(Self { encoder, decoder, tables: Vec::new() })
+    }
+}
+
+/// One ordinary bitstream, after the block coder's header of code lengths.
+#[derive(Default)]
+struct Bitstream(EncodeTable<MsbFirst>, DecodeTable<MsbFirst>);
+
+impl Coder for Bitstream {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        let table = huffman::Table::from_histogram(&Histogram::of(input)).unwrap();
+        let header = table.write(output).unwrap();
+        self.0.set_lengths(table.lengths()).unwrap();
+        header + self.0.encoder().encode(input, &mut output[header..]).unwrap()
+    }
+
+    fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
+        let (table, header) = huffman::Table::read(input).unwrap();
+        self.1.set_lengths(table.lengths(), Layout::Bulk).unwrap();
+        self.1.decoder().decode(&input[header..], &mut output[..len]).unwrap();
+    }
+}
+
+struct Hpack;
+
+impl Coder for Hpack {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        tables::HPACK_ENCODER.encode(input, output).unwrap()
+    }
+
+    fn decompress(&mut self, input: &[u8], _len: usize, output: &mut [u8]) {
+        tables::HPACK_DECODER.decode_to_end(input, output).unwrap();
+    }
+}
+
+/// The whole frame, with its checksums and buffers.
+impl Coder for Options {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        let mut writer = varfix::Writer::with_options(std::io::Cursor::new(output), self);
+        std::io::Write::write_all(&mut writer, input).unwrap();
+        writer.finish().unwrap().position() as usize
+    }
+
+    fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
+        std::io::Read::read_exact(&mut varfix::Reader::new(input), &mut output[..len]).unwrap();
     }
 }

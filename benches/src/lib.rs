@@ -1,6 +1,8 @@
 //! What the benchmarks share: sample data, one interface to every coder, and the interleaved measurement.
 
 pub mod coders;
+#[cfg(feature = "peers")]
+pub mod manual;
 pub mod measure;
 #[cfg(feature = "peers")]
 mod peers;
@@ -8,3 +10,9 @@ pub mod report;
 pub mod samples;
 #[cfg(feature = "peers")]
 pub mod strings;
+
+/// The Rust examples of the manual run as this package's doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/tables.md")]
+struct Manual;

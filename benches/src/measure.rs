@@ -112,8 +112,11 @@ pub fn compare(file: &str, data: &[u8], entries: &[Entry], rounds: usize) -> Res
         best: [Duration::MAX; 3],
     };
     let mut trials: Vec<Trial> = entries.iter().map(trial).collect();
-    let room =
-        |entry: &Entry| data.chunks(entry.block_len).map(|block| output_len(block.len())).sum();
+    let room = |entry: &Entry| {
+        // What one block leaves unused is there for the next, and a table is never this large.
+        output_len(data.len())
+            + data.len().div_ceil(entry.block_len) * (256 + 8 * entry.block_len).min(4096)
+    };
     let mut packed = vec![0; entries.iter().map(room).max().unwrap_or(0)];
     let mut back = vec![0; data.len() + SLACK];
     for round in 0..rounds.max(1) {

@@ -9,6 +9,7 @@ use varfix::markov_vf::column::Column;
 
 use crate::measure::{best_time, mbps};
 use crate::peers::FsstColumn;
+use crate::report::geometric_mean;
 
 /// Room after the decoded bytes, with which both sides stay on their fast paths.
 const SLACK: usize = 512;
@@ -45,9 +46,9 @@ type Figures = [f64; 4];
 /// Both sides on one file.
 #[derive(Clone, Debug)]
 pub struct Row {
-    file: String,
-    ours: Figures,
-    fsst: Figures,
+    pub(crate) file: String,
+    pub(crate) ours: Figures,
+    pub(crate) fsst: Figures,
 }
 
 struct Trial<'a, S> {
@@ -125,11 +126,11 @@ pub fn compare(file: &str, data: &[u8], rounds: usize) -> Result<Row> {
     })
 }
 
-/// The rows as text, with their geometric means.
-pub fn table(rows: &[Row]) -> String {
+/// Adds a row of geometric means, if there are several.
+pub(crate) fn with_mean(mut rows: Vec<Row>) -> Vec<Row> {
     let mean = |side: fn(&Row) -> Figures| -> Figures {
         std::array::from_fn(|i| {
-            (rows.iter().map(|row| side(row)[i].ln()).sum::<f64>() / rows.len() as f64).exp()
+            geometric_mean(rows.iter().map(|row| side(row)[i])).unwrap_or_default()
         })
     };
     let means = Row {
@@ -137,8 +138,14 @@ pub fn table(rows: &[Row]) -> String {
         ours: mean(|row| row.ours),
         fsst: mean(|row| row.fsst),
     };
+    rows.extend((rows.len() > 1).then_some(means));
+    rows
+}
+
+/// The rows as text, with their geometric means.
+pub fn table(rows: Vec<Row>) -> String {
     let mut text = String::from("  MB/s      bits/byte    build     bulk   single\n");
-    for Row { file, ours, fsst } in rows.iter().chain((rows.len() > 1).then_some(&means)) {
+    for Row { file, ours, fsst } in &with_mean(rows) {
         writeln!(text, "{file}").unwrap();
         let ratios = std::array::from_fn(|i| ours[i] / fsst[i]);
         for (name, [size, build, bulk, single], digits) in

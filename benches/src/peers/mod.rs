@@ -4,10 +4,10 @@ mod kernel;
 
 use endio_bit::{BEBitReader, BEBitWriter};
 
-use crate::coders::{BLOCK, Coder, Entry, WHOLE};
+use crate::coders::{BLOCK, Coder, Entry, HEADER, WHOLE};
 use crate::strings::Strings;
 
-pub(crate) const ALL: [Entry; 8] = [
+pub(crate) const ALL: [Entry; 9] = [
     Entry::new("huff0", BLOCK, || Box::new(kernel::Huff0::new())),
     Entry::new("fse", BLOCK, || Box::new(kernel::Fse::new())),
     Entry::new("zxc", BLOCK, || Box::new(kernel::Zxc::new())),
@@ -15,6 +15,7 @@ pub(crate) const ALL: [Entry; 8] = [
     Entry::new("lz4", WHOLE, || Box::new(Lz4)),
     Entry::new("zstd-1", WHOLE, || Box::new(kernel::Zstd::new())),
     Entry::new("ahuff", WHOLE, || Box::new(Ahuff)),
+    Entry::new("httlib", HEADER, || Box::<Httlib>::default()).on_request(),
     Entry::new("memcpy", BLOCK, || Box::new(Memcpy)),
 ];
 
@@ -154,6 +155,29 @@ impl Coder for Ahuff {
     fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
         let (mut codec, mut reader) = (ahuff::Codec::new(256), BEBitReader::new(input));
         output[..len].fill_with(|| codec.read_and_update(&mut reader).unwrap() as u8);
+    }
+}
+
+/// HPACK strings. It writes only to a vector, which is reused.
+#[derive(Default)]
+struct Httlib(Vec<u8>);
+
+impl Httlib {
+    fn hand_over(&mut self, output: &mut [u8]) -> usize {
+        output[..self.0.len()].copy_from_slice(&self.0);
+        self.0.drain(..).len()
+    }
+}
+
+impl Coder for Httlib {
+    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
+        httlib_huffman::encode(input, &mut self.0).unwrap();
+        self.hand_over(output)
+    }
+
+    fn decompress(&mut self, input: &[u8], _len: usize, output: &mut [u8]) {
+        httlib_huffman::decode(input, &mut self.0, httlib_huffman::DecoderSpeed::FiveBits).unwrap();
+        self.hand_over(output);
     }
 }
 

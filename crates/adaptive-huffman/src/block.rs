@@ -25,6 +25,9 @@ use crate::header::{self, MAX_HEADER_LEN};
 /// The most bytes in one block.
 pub const MAX_BLOCK_LEN: usize = 1 << 24;
 
+/// The block length from which the codec gains little more in size or speed.
+pub const PREFERRED_BLOCK_LEN: usize = 1 << 20;
+
 const BYTE_VALUES: usize = 256;
 
 /// An output size that suffices for any block of `len` bytes, with any variant.
@@ -102,7 +105,7 @@ impl Decoder {
         self.coder.reset(BYTE_VALUES, header::read(&mut reader)?)?;
         self.coder.decode_exact(&mut reader, output)?;
         if reader.bits_left() >= 8 {
-            return Err(Error::TrailingInput);
+            return Err(Error::TrailingData);
         }
         header::skip_padding(&mut reader)
     }
@@ -118,6 +121,6 @@ fn check_len(len: usize) -> Result<(), Error> {
     if len <= MAX_BLOCK_LEN {
         Ok(())
     } else {
-        Err(Error::BlockTooLarge { len, limit: MAX_BLOCK_LEN })
+        Err(Error::BlockTooLong { len, limit: MAX_BLOCK_LEN })
     }
 }

@@ -1,12 +1,12 @@
 use core::fmt;
 
-use crate::MAX_SYMBOLS;
+use crate::MAX_ALPHABET_SIZE;
 
 /// Why a coder could not be made, or a message could not be coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// The alphabet is empty or larger than [`MAX_SYMBOLS`].
+    /// The alphabet is empty or larger than [`MAX_ALPHABET_SIZE`].
     InvalidAlphabetSize {
         /// The size asked for.
         size: usize,
@@ -45,17 +45,17 @@ pub enum Error {
         symbol: usize,
     },
     /// The input holds a word that no symbol has.
-    UnassignedWord,
+    UnassignedCodeword,
     /// The input ends too early.
     Truncated,
     /// Input remains after the message.
-    TrailingInput,
+    TrailingData,
     /// The bits that fill a byte are not all zeros.
     InvalidPadding,
     /// The output slice is full.
     OutputTooSmall,
     /// A block is longer than the limit.
-    BlockTooLarge {
+    BlockTooLong {
         /// The length of the block.
         len: usize,
         /// The longest block allowed.
@@ -78,9 +78,9 @@ impl Error {
         match error {
             varfix_huffman::Error::Truncated => Self::Truncated,
             varfix_huffman::Error::OutputTooSmall => Self::OutputTooSmall,
-            varfix_huffman::Error::NoWord { symbol } => Self::SymbolOutOfRange { symbol },
+            varfix_huffman::Error::Unencodable { symbol } => Self::SymbolOutOfRange { symbol },
             varfix_huffman::Error::SymbolTooLarge { symbol } => Self::SymbolTooLarge { symbol },
-            _ => Self::UnassignedWord,
+            _ => Self::UnassignedCodeword,
         }
     }
 }
@@ -89,7 +89,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::InvalidAlphabetSize { size } => {
-                write!(f, "alphabet size {size} is not between 1 and {MAX_SYMBOLS}")
+                write!(f, "alphabet size {size} is not between 1 and {MAX_ALPHABET_SIZE}")
             }
             Self::InvalidParameter { name, value, min, max } => {
                 write!(f, "{name} {value} is not between {min} and {max}")
@@ -105,12 +105,12 @@ impl fmt::Display for Error {
             Self::InvalidLiteral { symbol } => {
                 write!(f, "the input introduces symbol {symbol}, which is not a new symbol")
             }
-            Self::UnassignedWord => f.write_str("the input holds a word that no symbol has"),
+            Self::UnassignedCodeword => f.write_str("the input holds a word that no symbol has"),
             Self::Truncated => f.write_str("the input ends too early"),
-            Self::TrailingInput => f.write_str("input remains after the message"),
+            Self::TrailingData => f.write_str("input remains after the message"),
             Self::InvalidPadding => f.write_str("the padding bits are not all zeros"),
             Self::OutputTooSmall => f.write_str("the output is too small"),
-            Self::BlockTooLarge { len, limit } => {
+            Self::BlockTooLong { len, limit } => {
                 write!(f, "a block of {len} bytes is over the limit of {limit}")
             }
         }

@@ -34,7 +34,7 @@ pub use varfix_bitio::{BitReader, BitWriter, MsbFirst};
 pub use variant::Variant;
 
 /// The largest alphabet.
-pub const MAX_SYMBOLS: usize = varfix_huffman::MAX_SYMBOLS;
+pub const MAX_ALPHABET_SIZE: usize = varfix_huffman::MAX_ALPHABET_SIZE;
 
 /// The highest forgetting limit and the longest period.
 ///

@@ -189,7 +189,7 @@ impl<R: Read> Reader<R> {
     /// too, and returns the inner reader.
     pub fn finish(mut self) -> io::Result<R> {
         if self.read(&mut [0])? > 0 || self.position / 8 < self.input.len() || self.fetch()? > 0 {
-            return Err(Error::TrailingInput.into());
+            return Err(Error::TrailingData.into());
         }
         Ok(self.inner)
     }

@@ -1,4 +1,4 @@
-use crate::{Error, MAX_SYMBOLS, MAX_WEIGHT};
+use crate::{Error, MAX_ALPHABET_SIZE, MAX_WEIGHT};
 
 /// How a coder adapts: an algorithm, and how quickly it forgets. Both ends must use the same one.
 ///
@@ -102,7 +102,7 @@ impl Variant {
     /// Periods must be positive, the divisor at least 2, and the limit at least the alphabet size,
     /// since no weight falls below 1. None may exceed [`MAX_WEIGHT`].
     pub fn check(self, alphabet_size: usize) -> Result<(), Error> {
-        if !(1..=MAX_SYMBOLS).contains(&alphabet_size) {
+        if !(1..=MAX_ALPHABET_SIZE).contains(&alphabet_size) {
             return Err(Error::InvalidAlphabetSize { size: alphabet_size });
         }
         self.check_at_least(1, alphabet_size as u32)

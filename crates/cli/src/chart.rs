@@ -6,6 +6,7 @@ use anyhow::Result;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 const WIDTH: u32 = 760;
 const PLOT_HEIGHT: u32 = 340;
@@ -29,6 +30,8 @@ pub enum Mark {
     /// Dots, joined by a line.
     Dots,
     Bars,
+    /// Dots with the series' name beside them, in place of a legend.
+    Label,
 }
 
 pub struct Series {
@@ -107,7 +110,10 @@ impl ValueFormatter<f64> for Axis {
 
 /// A chart with its legend below it. Points outside the axes are left out.
 pub fn svg(x: Axis, y: Axis, series: &[Series]) -> Result<String> {
-    let named: Vec<&Series> = series.iter().filter(|series| !series.name.is_empty()).collect();
+    let named: Vec<&Series> = series
+        .iter()
+        .filter(|series| !series.name.is_empty() && series.mark != Mark::Label)
+        .collect();
     let height = PLOT_HEIGHT + 22 * named.len().div_ceil(2) as u32;
     let colour = |series: &Series| COLOURS[series.colour % COLOURS.len()];
     let mut text = String::new();
@@ -131,7 +137,8 @@ pub fn svg(x: Axis, y: Axis, series: &[Series]) -> Result<String> {
             .y_desc(y.title)
             .label_style(FONT)
             .draw()?;
-        for series in series {
+        let all = series;
+        for series in all {
             let (line, fill) = (colour(series).stroke_width(2), colour(series).filled());
             let points = series.points.iter().copied().filter(|&(a, b)| x.holds(a) && y.holds(b));
             let points: Vec<_> = points.collect();
@@ -142,6 +149,28 @@ pub fn svg(x: Axis, y: Axis, series: &[Series]) -> Result<String> {
                     let radius = if points.len() == 1 { 6 } else { 3 };
                     chart.draw_series(points.iter().map(|&at| Circle::new(at, radius, fill)))?;
                     chart.draw_series(LineSeries::new(points, line))?
+                }
+                Mark::Label => {
+                    let pixel = |&(a, b): &(f64, f64)| {
+                        (x.map(&a, (0, WIDTH as i32)), y.map(&b, (0, PLOT_HEIGHT as i32)))
+                    };
+                    let label = |at: &(f64, f64)| {
+                        // A label goes to the left if another dot is in its way.
+                        let (left, top) = pixel(at);
+                        let in_the_way = |(a, b): (i32, i32)| {
+                            (left + 1..left + 80).contains(&a) && (b - top).abs() < 16
+                        };
+                        let crowded =
+                            all.iter().flat_map(|other| &other.points).map(pixel).any(in_the_way);
+                        let (side, gap) = if crowded { (HPos::Right, -7) } else { (HPos::Left, 7) };
+                        let style = TextStyle::from(FONT)
+                            .color(&COLOURS[series.colour % COLOURS.len()])
+                            .pos(Pos::new(side, VPos::Center));
+                        EmptyElement::at(*at)
+                            + Circle::new((0, 0), 4, fill)
+                            + Text::new(series.name.clone(), (gap, 0), style)
+                    };
+                    chart.draw_series(points.iter().map(label))?
                 }
                 Mark::Bars => chart.draw_series(points.iter().map(|&(at, top)| {
                     Rectangle::new([(at - 0.4, y.range.start), (at + 0.4, top)], fill)

@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use varfix_models::Distribution;
 
 use crate::word::check_radix;
-use crate::{Error, MAX_SYMBOLS, MAX_TOTAL_DIGITS, MAX_WORD_LEN, Word};
+use crate::{Error, MAX_ALPHABET_SIZE, MAX_TOTAL_DIGITS, MAX_WORD_LEN, Word};
 
 /// A prefix code of any radix over the symbols `0..alphabet_size`.
 ///
@@ -172,7 +172,7 @@ impl PrefixCode {
         let probabilities = source.probabilities();
         check_same_alphabet(self.alphabet_size(), probabilities.len())?;
         let share = |(symbol, &p): (usize, &f64)| match self.digits_of(symbol).len() {
-            0 if p > 0.0 => Err(Error::NoWord { symbol }),
+            0 if p > 0.0 => Err(Error::Unencodable { symbol }),
             len => Ok(p * len as f64),
         };
         probabilities.iter().enumerate().map(share).sum()
@@ -182,7 +182,9 @@ impl PrefixCode {
     pub fn encode(&self, message: &[usize]) -> Result<Vec<u8>, Error> {
         let mut digits = Vec::new();
         for &symbol in message {
-            digits.extend_from_slice(self.word(symbol).ok_or(Error::NoWord { symbol })?.digits());
+            digits.extend_from_slice(
+                self.word(symbol).ok_or(Error::Unencodable { symbol })?.digits(),
+            );
         }
         Ok(digits)
     }
@@ -198,7 +200,7 @@ impl PrefixCode {
                 self.sorted.split_at(self.sorted.partition_point(|s| word(s) <= rest));
             let Some(symbol) = before.last().filter(|s| rest.starts_with(word(s))) else {
                 let cut_short = after.first().is_some_and(|s| word(s).starts_with(rest));
-                return Err(if cut_short { Error::Truncated } else { Error::UnassignedWord });
+                return Err(if cut_short { Error::Truncated } else { Error::UnassignedCodeword });
             };
             message.push(*symbol as usize);
             rest = &rest[word(symbol).len()..];
@@ -250,7 +252,7 @@ impl PrefixCode {
 }
 
 pub(crate) fn check_alphabet(symbols: usize) -> Result<(), Error> {
-    if symbols <= MAX_SYMBOLS { Ok(()) } else { Err(Error::TooManySymbols { symbols }) }
+    if symbols <= MAX_ALPHABET_SIZE { Ok(()) } else { Err(Error::TooManySymbols { symbols }) }
 }
 
 pub(crate) fn check_same_alphabet(expected: usize, found: usize) -> Result<(), Error> {

@@ -37,7 +37,7 @@ pub enum CodebookError<S> {
     /// This symbol was listed twice.
     Duplicate(S),
     /// This symbol has no word: it is unknown, or its weight was zero.
-    NoWord(S),
+    Unencodable(S),
     /// The word of the first symbol equals that of the second, or begins it.
     NotPrefixFree(S, S),
     /// The weights are not a distribution.
@@ -147,7 +147,8 @@ impl<S: Ord> Codebook<S> {
     {
         let mut digits = Vec::new();
         for symbol in message {
-            let word = self.word(symbol).ok_or_else(|| CodebookError::NoWord(symbol.to_owned()))?;
+            let word =
+                self.word(symbol).ok_or_else(|| CodebookError::Unencodable(symbol.to_owned()))?;
             digits.extend_from_slice(word.digits());
         }
         Ok(digits)
@@ -200,7 +201,7 @@ impl<S: fmt::Debug> fmt::Display for CodebookError<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Duplicate(symbol) => write!(f, "symbol {symbol:?} is listed twice"),
-            Self::NoWord(symbol) => write!(f, "symbol {symbol:?} has no word in this code"),
+            Self::Unencodable(symbol) => write!(f, "symbol {symbol:?} has no word in this code"),
             Self::NotPrefixFree(prefix, symbol) => {
                 write!(f, "the word of {prefix:?} is a prefix of the word of {symbol:?}")
             }

@@ -9,7 +9,7 @@ pub enum Error {
         /// The radix asked for.
         radix: usize,
     },
-    /// The alphabet is larger than [`MAX_SYMBOLS`](crate::MAX_SYMBOLS).
+    /// The alphabet is larger than [`MAX_ALPHABET_SIZE`](crate::MAX_ALPHABET_SIZE).
     TooManySymbols {
         /// The size of the alphabet.
         symbols: usize,
@@ -82,7 +82,7 @@ pub enum Error {
         /// The block length asked for.
         block_len: usize,
     },
-    /// There are more than [`MAX_SYMBOLS`](crate::MAX_SYMBOLS) possible blocks.
+    /// There are more than [`MAX_ALPHABET_SIZE`](crate::MAX_ALPHABET_SIZE) possible blocks.
     TooManyBlocks {
         /// The size of the source alphabet.
         alphabet_size: usize,
@@ -97,21 +97,21 @@ pub enum Error {
         radix: usize,
     },
     /// The symbol has no word: its weight was zero, or it is outside the alphabet.
-    NoWord {
+    Unencodable {
         /// The symbol.
         symbol: usize,
     },
     /// A block of the message has no word.
-    NoWordForBlock {
+    UnencodableBlock {
         /// Where the block starts in the message.
         position: usize,
     },
     /// The input holds a word that an incomplete code leaves unassigned.
-    UnassignedWord,
+    UnassignedCodeword,
     /// The input ends too early.
     Truncated,
     /// Input remains after the message.
-    TrailingInput,
+    TrailingData,
     /// The bits that fill the last byte are not all ones.
     InvalidPadding,
     /// Padding would decode as a symbol of this code, so the message needs its length.
@@ -140,10 +140,10 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use crate::{MAX_BLOCK_SYMBOLS, MAX_RADIX, MAX_SYMBOLS};
+        use crate::{MAX_ALPHABET_SIZE, MAX_BLOCK_SYMBOLS, MAX_RADIX};
         match *self {
             Self::InvalidRadix { radix } => write!(f, "radix {radix} is not between 2 and {MAX_RADIX}"),
-            Self::TooManySymbols { symbols } => write!(f, "{symbols} symbols exceed the limit of {MAX_SYMBOLS}"),
+            Self::TooManySymbols { symbols } => write!(f, "{symbols} symbols exceed the limit of {MAX_ALPHABET_SIZE}"),
             Self::WordTooLong { symbol, len, limit } => {
                 write!(f, "the word of symbol {symbol} has length {len}, over the limit of {limit}")
             }
@@ -168,15 +168,15 @@ impl fmt::Display for Error {
                 write!(f, "block length {block_len} is not between 1 and {MAX_BLOCK_SYMBOLS}")
             }
             Self::TooManyBlocks { alphabet_size, block_len } => {
-                write!(f, "{alphabet_size}^{block_len} blocks exceed the limit of {MAX_SYMBOLS}")
+                write!(f, "{alphabet_size}^{block_len} blocks exceed the limit of {MAX_ALPHABET_SIZE}")
             }
             Self::NotCanonical => f.write_str("the code is not canonical, so its lengths do not describe it"),
             Self::NotBinary { radix } => write!(f, "a bitstream needs a binary code, not one of radix {radix}"),
-            Self::NoWord { symbol } => write!(f, "symbol {symbol} has no word in this code"),
-            Self::NoWordForBlock { position } => write!(f, "the block at position {position} has no word in this code"),
-            Self::UnassignedWord => f.write_str("the input holds a word that the code does not assign"),
+            Self::Unencodable { symbol } => write!(f, "symbol {symbol} has no word in this code"),
+            Self::UnencodableBlock { position } => write!(f, "the block at position {position} has no word in this code"),
+            Self::UnassignedCodeword => f.write_str("the input holds a word that the code does not assign"),
             Self::Truncated => f.write_str("the input ends too early"),
-            Self::TrailingInput => f.write_str("input remains after the message"),
+            Self::TrailingData => f.write_str("input remains after the message"),
             Self::InvalidPadding => f.write_str("the padding bits are not all ones"),
             Self::AmbiguousPadding => {
                 f.write_str("padding would decode as a symbol of this code; decode with the message length instead")

@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use varfix_models::Distribution;
 
 use crate::code::check_same_alphabet;
-use crate::{Error, MAX_BLOCK_SYMBOLS, MAX_SYMBOLS, PrefixCode};
+use crate::{Error, MAX_ALPHABET_SIZE, MAX_BLOCK_SYMBOLS, PrefixCode};
 
 /// A prefix code on blocks of `block_len` symbols.
 ///
@@ -97,7 +97,7 @@ impl ExtendedCode {
     /// decoder needs the message's length.
     pub fn encode(&self, message: &[usize]) -> Result<Vec<u8>, Error> {
         if let Some(&symbol) = message.iter().find(|&&symbol| symbol >= self.alphabet_size) {
-            return Err(Error::NoWord { symbol });
+            return Err(Error::Unencodable { symbol });
         }
         let mut digits = Vec::new();
         for (number, block) in message.chunks(self.block_len).enumerate() {
@@ -107,7 +107,7 @@ impl ExtendedCode {
             let words = (first..first + endings).filter_map(|index| self.code.word(index));
             let word = words.min_by_key(|word| word.digits().len());
             digits.extend(
-                word.ok_or(Error::NoWordForBlock { position: number * self.block_len })?.digits(),
+                word.ok_or(Error::UnencodableBlock { position: number * self.block_len })?.digits(),
             );
         }
         Ok(digits)
@@ -118,7 +118,7 @@ impl ExtendedCode {
         let blocks = self.code.decode(digits)?;
         match len.div_ceil(self.block_len) {
             expected if blocks.len() < expected => Err(Error::Truncated),
-            expected if blocks.len() > expected => Err(Error::TrailingInput),
+            expected if blocks.len() > expected => Err(Error::TrailingData),
             _ => Ok(blocks.into_iter().flat_map(|index| self.symbols(index)).take(len).collect()),
         }
     }
@@ -134,6 +134,6 @@ fn count_blocks(alphabet_size: usize, block_len: usize) -> Result<usize, Error> 
         return Err(Error::InvalidBlockLen { block_len });
     }
     let blocks =
-        alphabet_size.checked_pow(block_len as u32).filter(|&blocks| blocks <= MAX_SYMBOLS);
+        alphabet_size.checked_pow(block_len as u32).filter(|&blocks| blocks <= MAX_ALPHABET_SIZE);
     blocks.ok_or(Error::TooManyBlocks { alphabet_size, block_len })
 }

@@ -38,7 +38,7 @@ pub use {
 };
 
 /// The largest alphabet of a prefix code, and the most blocks of an extended one.
-pub const MAX_SYMBOLS: usize = 1 << 22;
+pub const MAX_ALPHABET_SIZE: usize = 1 << 22;
 
 /// The most different digits in a code.
 pub const MAX_RADIX: usize = 256;

@@ -87,7 +87,7 @@ pub enum Error {
     /// An estimator gave every symbol probability 0.
     EmptyPrediction,
     /// The input holds a codeword that the encoder never writes there.
-    UnusedCodeword {
+    UnassignedCodeword {
         /// The symbols decoded up to the end of its word.
         position: usize,
     },
@@ -140,7 +140,7 @@ impl fmt::Display for Error {
                 write!(f, "the estimator gave symbol {symbol} the probability {probability}")
             }
             Self::EmptyPrediction => f.write_str("the estimator allows no symbol"),
-            Self::UnusedCodeword { position } => {
+            Self::UnassignedCodeword { position } => {
                 write!(f, "the word that ends at symbol {position} has an unused codeword")
             }
             Self::Truncated => f.write_str("the input ends before the message does"),

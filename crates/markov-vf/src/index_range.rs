@@ -196,7 +196,7 @@ impl IndexRangeCoder {
         for (position, slot) in message.iter_mut().enumerate() {
             if self.ends_word(estimator, &mut prediction, range)? || position == 0 {
                 if offset != 0 {
-                    return Err(Error::UnusedCodeword { position });
+                    return Err(Error::UnassignedCodeword { position });
                 }
                 offset = reader.read(self.bits).map_err(|_| Error::Truncated)?;
                 range = 1 << self.bits;
@@ -211,7 +211,7 @@ impl IndexRangeCoder {
             estimator.update(*slot)?;
         }
         if offset != 0 {
-            return Err(Error::UnusedCodeword { position: message.len() });
+            return Err(Error::UnassignedCodeword { position: message.len() });
         }
         if reader.align() != 0 || reader.bits_left() > 0 {
             return Err(Error::TrailingData);

@@ -5,7 +5,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use varfix_models::{StateMachine, log2};
-use varfix_tunstall::{Forest, MAX_ALPHABET, MAX_NODES, MAX_TREES, MAX_WORDS, Node};
+use varfix_tunstall::{Forest, MAX_ALPHABET_SIZE, MAX_NODES, MAX_TREES, MAX_WORDS, Node};
 
 use crate::Error;
 use crate::error::at_most;
@@ -61,7 +61,7 @@ impl Universal {
     /// If there are fewer words than symbols, or a limit of [`varfix_tunstall`] is passed.
     pub fn new(machine: StateMachine, max_words: usize) -> Result<Self, Error> {
         let symbols = machine.alphabet_size();
-        at_most("symbols", symbols, MAX_ALPHABET)?;
+        at_most("symbols", symbols, MAX_ALPHABET_SIZE)?;
         at_most("trees", machine.states(), MAX_TREES)?;
         at_most("words", max_words, MAX_WORDS)?;
         if max_words < symbols {

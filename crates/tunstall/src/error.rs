@@ -1,14 +1,16 @@
 use core::fmt;
 
-use crate::{MAX_ALPHABET, MAX_ESCAPES};
+use crate::{MAX_ALPHABET_SIZE, MAX_ESCAPES};
 
 /// Why a code could not be built or a message coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's text explains its fields")]
 pub enum Error {
-    /// An alphabet of `size` symbols is empty or over [`MAX_ALPHABET`].
-    AlphabetSize { size: usize },
+    /// An alphabet of `size` symbols is empty or over [`MAX_ALPHABET_SIZE`].
+    InvalidAlphabetSize { size: usize },
+    /// A block of `len` bytes is over the `limit`.
+    BlockTooLong { len: usize, limit: usize },
     /// The setting or size `what` has a `value` over its `limit`.
     OverLimit { what: &'static str, value: u64, limit: u64 },
     /// The setting or size `what` has a `value` under the `least` that works.
@@ -19,8 +21,8 @@ pub enum Error {
     InvalidThreshold,
     /// The code has an alphabet of `expected` symbols, and a source or tree has `found`.
     AlphabetMismatch { expected: usize, found: usize },
-    /// `symbol` is not among the `alphabet` symbols.
-    SymbolOutOfRange { symbol: usize, alphabet: usize },
+    /// `symbol` is not among the `alphabet_size` symbols.
+    SymbolOutOfRange { symbol: usize, alphabet_size: usize },
     /// Word `index` of a list is empty.
     EmptyWord { index: usize },
     /// Words `first` and `second` of a list are the same.
@@ -54,7 +56,7 @@ pub enum Error {
     /// The codewords of a segment spell more or fewer symbols than it has.
     LengthMismatch,
     /// The bits that fill a last byte are not zero.
-    NonZeroPadding,
+    InvalidPadding,
     /// The `field` of a stored table has a value that the format does not allow.
     InvalidTable { field: &'static str },
     /// The output slice is too small.
@@ -106,7 +108,11 @@ impl Error {
     }
 
     pub(crate) const fn check_alphabet(size: usize) -> Result<(), Self> {
-        if size == 0 || size > MAX_ALPHABET { Err(Self::AlphabetSize { size }) } else { Ok(()) }
+        if size == 0 || size > MAX_ALPHABET_SIZE {
+            Err(Self::InvalidAlphabetSize { size })
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -118,8 +124,11 @@ pub(crate) const fn digits_for(words: usize, radix: usize) -> u32 {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::AlphabetSize { size } => {
-                write!(f, "an alphabet has 1 to {MAX_ALPHABET} symbols, not {size}")
+            Self::InvalidAlphabetSize { size } => {
+                write!(f, "an alphabet has 1 to {MAX_ALPHABET_SIZE} symbols, not {size}")
+            }
+            Self::BlockTooLong { len, limit } => {
+                write!(f, "a block of {len} bytes is over the limit of {limit}")
             }
             Self::OverLimit { what, value, limit } => {
                 write!(f, "{what}: {value} is over the limit of {limit}")
@@ -138,8 +147,8 @@ impl fmt::Display for Error {
             Self::AlphabetMismatch { expected, found } => {
                 write!(f, "expected an alphabet of {expected} symbols, found {found}")
             }
-            Self::SymbolOutOfRange { symbol, alphabet } => {
-                write!(f, "symbol {symbol} is outside the alphabet of {alphabet}")
+            Self::SymbolOutOfRange { symbol, alphabet_size } => {
+                write!(f, "symbol {symbol} is outside the alphabet of {alphabet_size}")
             }
             Self::EmptyWord { index } => write!(f, "word {index} is empty"),
             Self::DuplicateWord { first, second } => {
@@ -179,7 +188,7 @@ impl fmt::Display for Error {
             Self::LengthMismatch => {
                 f.write_str("the codewords do not spell a message of the stated length")
             }
-            Self::NonZeroPadding => f.write_str("the padding bits are not zero"),
+            Self::InvalidPadding => f.write_str("the padding bits are not zero"),
             Self::InvalidTable { field } => write!(f, "the table has an invalid {field}"),
             Self::OutputTooSmall => f.write_str("the output buffer is too small"),
         }

@@ -35,7 +35,7 @@ pub use parse_tree::ParseTree;
 pub use plural::Plural;
 
 /// The most symbols in an alphabet.
-pub const MAX_ALPHABET: usize = 1 << 16;
+pub const MAX_ALPHABET_SIZE: usize = 1 << 16;
 /// The widest codeword, in bits.
 pub const MAX_BITS: u32 = 22;
 /// The most words in a dictionary, or in one tree of a forest.

@@ -60,7 +60,7 @@ impl ParseTree {
             return Err(Error::NoSuchNode { node: parent });
         }
         if symbol >= self.alphabet {
-            return Err(Error::SymbolOutOfRange { symbol, alphabet: self.alphabet });
+            return Err(Error::SymbolOutOfRange { symbol, alphabet_size: self.alphabet });
         }
         if let Some(child) = self.child(parent, symbol) {
             return Ok(child);

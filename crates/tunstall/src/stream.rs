@@ -65,7 +65,7 @@ impl<'a> Codewords<'a> {
         let end = count * bits as usize;
         let padding = bytes.get(end / 8).map_or(0, |byte| byte >> (end % 8));
         if !end.is_multiple_of(8) & (padding != 0) {
-            Err(Error::NonZeroPadding)
+            Err(Error::InvalidPadding)
         } else {
             Ok(codewords)
         }

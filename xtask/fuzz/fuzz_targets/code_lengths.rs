@@ -28,7 +28,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u16, &[u8], &[u8])| {
         0 => {
             let Ok((table, _)) = block::Table::read(header) else { return };
             assert_eq!(block::Table::from_lengths(table.lengths()).as_ref(), Ok(&table));
-            let mut written = [0; block::Table::MAX_WRITTEN_LEN];
+            let mut written = [0; block::MAX_TABLE_LEN];
             let len = table.write(&mut written).unwrap();
             let _ = block::Decoder::new().decode(&table, stream, &mut vec![0; size.into()]);
             assert_eq!(block::Table::read(&written), Ok((table, len)));

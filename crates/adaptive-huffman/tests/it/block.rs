@@ -47,7 +47,7 @@ fn a_byte_more_or_less_is_the_same_error_in_every_variant() {
     let input = skewed(5000, 0);
     for mut encoder in encoders() {
         let packed = compress(&mut encoder, &input);
-        assert_eq!(decompress(&[&packed[..], &[0xff]].concat(), 5000), Err(Error::TrailingInput));
+        assert_eq!(decompress(&[&packed[..], &[0xff]].concat(), 5000), Err(Error::TrailingData));
         assert_eq!(decompress(&packed[..packed.len() - 1], 5000), Err(Error::Truncated));
     }
 }
@@ -86,7 +86,7 @@ fn outputs_of_exactly_the_right_size_suffice() {
 #[test]
 fn a_block_one_byte_over_the_limit_names_the_limit() {
     let mut block = vec![0; MAX_BLOCK_LEN + 1];
-    let error = Error::BlockTooLarge { len: block.len(), limit: MAX_BLOCK_LEN };
+    let error = Error::BlockTooLong { len: block.len(), limit: MAX_BLOCK_LEN };
     assert_eq!(Encoder::new().compress(&block, &mut []), Err(error));
     assert_eq!(Decoder::new().decompress(&[], &mut block), Err(error));
     assert!(error.to_string().contains("16777216"));

@@ -106,7 +106,7 @@ fn a_stream_that_is_cut_or_extended_is_an_error() {
         let packed = compress(variant, b"abracadabra");
         (0..packed.len())
             .for_each(|len| assert_eq!(decompress(&packed[..len]), Err(Error::Truncated)));
-        assert_eq!(decompress(&[&packed[..], &[0xff]].concat()), Err(Error::TrailingInput));
+        assert_eq!(decompress(&[&packed[..], &[0xff]].concat()), Err(Error::TrailingData));
     }
 }
 

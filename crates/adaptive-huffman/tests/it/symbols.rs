@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use varfix_adaptive_huffman::{
-    BitReader, BitVecWriter, Decoder, Encoder, Error, MAX_SYMBOLS, Variant,
+    BitReader, BitVecWriter, Decoder, Encoder, Error, MAX_ALPHABET_SIZE, Variant,
 };
 use varfix_huffman::PrefixCode;
 use varfix_models::{Distribution, Histogram};
@@ -138,7 +138,9 @@ fn a_literal_that_is_not_new_is_refused() {
 fn invalid_parameters_are_named() {
     let message = |size, variant| Encoder::new(size, variant).unwrap_err().to_string();
     assert_eq!(message(0, Variant::vitter()), "alphabet size 0 is not between 1 and 4194304");
-    assert!(message(MAX_SYMBOLS + 1, Variant::vitter()).starts_with("alphabet size 4194305 "));
+    assert!(
+        message(MAX_ALPHABET_SIZE + 1, Variant::vitter()).starts_with("alphabet size 4194305 ")
+    );
     assert!(message(9, Variant::rebuild(0)).starts_with("period 0 is not between 1 and"));
     assert_eq!(
         message(9, Variant::rebuild_doubling(8, 4)),

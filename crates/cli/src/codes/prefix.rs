@@ -136,7 +136,7 @@ impl Code for Prefix {
 
     fn encode(&self, message: &[usize], alphabet: &Alphabet) -> Result<Vec<Word>> {
         let digits = self.code.encode(message).map_err(|error| match error {
-            Error::NoWordForBlock { position } => {
+            Error::UnencodableBlock { position } => {
                 let block = &message[position..message.len().min(position + self.code.block_len())];
                 anyhow!("{:?} has probability 0, and so no word", alphabet.spell(block))
             }

@@ -94,7 +94,7 @@ impl<'a, O: BitOrder> Decoder<'a, O> {
         let mut reader = BitReader::new(input);
         self.read_exact(&mut reader, message)?;
         match reader.bits_left() {
-            8.. => Err(Error::TrailingInput),
+            8.. => Err(Error::TrailingData),
             _ if at_padding(&mut reader) => Ok(()),
             _ => Err(Error::InvalidPadding),
         }
@@ -197,7 +197,7 @@ impl<'a, O: BitOrder> Decoder<'a, O> {
         let mut lookup = self.entries.iter().skip(start).zip(0..1 << width);
         match lookup.any(|(&entry, index)| tag(entry) != 0 && fits(index)) {
             true => Error::Truncated,
-            false => Error::UnassignedWord,
+            false => Error::UnassignedCodeword,
         }
     }
 

@@ -163,7 +163,7 @@ impl<'a, O: BitOrder> Encoder<'a, O> {
         let entry = self.entry(symbol);
         match tag(entry) {
             len @ ..=PIECE_BITS => emit(payload(entry), len),
-            NO_WORD => Err(Error::NoWord { symbol }),
+            NO_WORD => Err(Error::Unencodable { symbol }),
             _ => {
                 for &piece in self.pieces.iter().skip(payload(entry) as usize) {
                     emit(payload(piece), tag(piece) & !LINK)?;

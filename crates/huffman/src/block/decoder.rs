@@ -63,7 +63,7 @@ impl Decoder {
 }
 
 fn expect_end(rest: &[u8]) -> Result<(), Error> {
-    if rest.is_empty() { Ok(()) } else { Err(Error::TrailingBytes { count: rest.len() }) }
+    if rest.is_empty() { Ok(()) } else { Err(Error::TrailingData) }
 }
 
 /// A node whose children are decoded, so that one kernel call gives its own symbols.
@@ -149,7 +149,7 @@ impl<'a> Walk<'a> {
         let start = self.input;
         let (taken, rest) = start.split_at_checked(bits.div_ceil(8)).ok_or(Error::Truncated)?;
         if taken.last().is_some_and(|&last| u32::from(last) >> 1 >> ((bits - 1) % 8) != 0) {
-            return Err(Error::NonZeroPadding);
+            return Err(Error::InvalidPadding);
         }
         self.input = rest;
         Ok(start)

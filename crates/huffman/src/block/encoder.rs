@@ -13,7 +13,7 @@ use super::{Error, RUN_LEN, Scratch, Table, check_block_len};
 /// let table = Table::from_histogram(&Histogram::of(b"ab"))?;
 /// let (mut encoder, mut packed) = (Encoder::new(), [0; 8]);
 /// assert_eq!(encoder.encode(&table, b"abbaabba", &mut packed), Ok(1));
-/// assert_eq!(encoder.encode(&table, b"abc", &mut packed), Err(Error::SymbolNotInTable { symbol: b'c' }));
+/// assert_eq!(encoder.encode(&table, b"abc", &mut packed), Err(Error::Unencodable { symbol: b'c' }));
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -44,11 +44,31 @@ impl Encoder {
     /// An output of [`compress_bound`](super::compress_bound) bytes is always enough. No input gives no bytes.
     pub fn compress(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         check_block_len(input.len())?;
-        if input.is_empty() {
-            return Ok(0);
-        }
-        let table = Table::from_histogram(&Histogram::of(input))?;
+        self.compress_with_histogram(&Histogram::of(input), input, output)
+    }
+
+    /// [`compress`](Self::compress), for a caller that has counted `input` already.
+    ///
+    /// Another histogram never spoils the block: at worst a byte that it lacks gives [`Error::Unencodable`].
+    pub fn compress_with_histogram(
+        &mut self,
+        histogram: &Histogram,
+        input: &[u8],
+        output: &mut [u8],
+    ) -> Result<usize, Error> {
+        check_block_len(input.len())?;
+        let Some(&first) = input.first() else { return Ok(0) };
+        let table =
+            Table::from_histogram(histogram).map_err(|_| Error::Unencodable { symbol: first })?;
         let header = table.write(output)?;
+        // Incompressible blocks are common enough not to encode them in vain.
+        let room = (output.len() - header) as u64;
+        if room < input.len() as u64
+            && histogram.total() == input.len() as u64
+            && table.cost(histogram) > Some(room)
+        {
+            return Err(Error::OutputTooSmall);
+        }
         Ok(header + self.encode(&table, input, &mut output[header..])?)
     }
 
@@ -69,9 +89,7 @@ impl Encoder {
         for run in input.chunks(RUN_LEN) {
             if self.backend.translate(run, &ranks.of_symbol, list) > ranks.last {
                 let absent = run.iter().find(|&&symbol| table.lengths()[usize::from(symbol)] == 0);
-                return Err(Error::SymbolNotInTable {
-                    symbol: absent.copied().unwrap_or_default(),
-                });
+                return Err(Error::Unencodable { symbol: absent.copied().unwrap_or_default() });
             }
             walk.write(0, run.len(), list, spare)?;
         }

@@ -14,7 +14,7 @@ pub enum Error {
     /// The output slice is too short for the encoded bytes.
     OutputTooSmall,
     /// The input holds a byte for which the table has no codeword.
-    SymbolNotInTable {
+    Unencodable {
         /// The first such byte.
         symbol: u8,
     },
@@ -26,18 +26,15 @@ pub enum Error {
         symbol: u8,
     },
     /// The code lengths need more codewords than exist: their Kraft sum is above 1.
-    Oversubscribed,
+    OverSubscribed,
     /// The code lengths leave codewords unused: their Kraft sum is below 1.
     Incomplete,
     /// The encoded bytes end too soon.
     Truncated,
     /// Bytes are left after the last symbol.
-    TrailingBytes {
-        /// How many.
-        count: usize,
-    },
+    TrailingData,
     /// Bits that pad to a byte boundary are not zero.
-    NonZeroPadding,
+    InvalidPadding,
 }
 
 impl fmt::Display for Error {
@@ -47,7 +44,7 @@ impl fmt::Display for Error {
                 write!(f, "a block of {len} bytes is over the limit of {limit}")
             }
             Self::OutputTooSmall => f.write_str("the output buffer is too small"),
-            Self::SymbolNotInTable { symbol } => {
+            Self::Unencodable { symbol } => {
                 write!(f, "byte {symbol:#04x} has no codeword in the table")
             }
             Self::NoSymbols => f.write_str("a code needs at least one symbol"),
@@ -58,13 +55,11 @@ impl fmt::Display for Error {
                     super::MAX_CODE_LEN
                 )
             }
-            Self::Oversubscribed => f.write_str("the code lengths are over-subscribed"),
+            Self::OverSubscribed => f.write_str("the code lengths are over-subscribed"),
             Self::Incomplete => f.write_str("the code lengths leave codewords unused"),
             Self::Truncated => f.write_str("the Huffman data ends too soon"),
-            Self::TrailingBytes { count } => {
-                write!(f, "{count} bytes are left after the last symbol")
-            }
-            Self::NonZeroPadding => f.write_str("padding bits are not zero"),
+            Self::TrailingData => f.write_str("bytes are left after the last symbol"),
+            Self::InvalidPadding => f.write_str("padding bits are not zero"),
         }
     }
 }

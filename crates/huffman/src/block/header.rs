@@ -91,11 +91,11 @@ pub(super) fn read(input: &[u8]) -> Result<(Table, usize), Error> {
             next_symbol = end + 1;
         }
         if kraft > KRAFT_ONE {
-            return Err(Error::Oversubscribed);
+            return Err(Error::OverSubscribed);
         }
     }
     if reader.align() != 0 {
-        return Err(Error::NonZeroPadding);
+        return Err(Error::InvalidPadding);
     }
     Ok((Table::from_valid(&present[..count], lengths), (reader.position() / 8) as usize))
 }

@@ -45,6 +45,12 @@ pub use table::Table;
 /// The most bytes in one block.
 pub const MAX_BLOCK_LEN: usize = 1 << 24;
 
+/// The block length from which the codec gains little more in size or speed.
+pub const PREFERRED_BLOCK_LEN: usize = 128 << 10;
+
+/// The most bytes that [`Table::write`] takes.
+pub const MAX_TABLE_LEN: usize = header::MAX_LEN;
+
 /// The longest codeword that a [`Table`] may have, in bits.
 pub const MAX_CODE_LEN: u8 = 15;
 
@@ -58,7 +64,7 @@ const RUN_LEN: usize = 1 << 15;
 /// ```
 pub const fn compress_bound(len: usize) -> usize {
     // An optimal code is no worse than 8 bits a symbol.
-    payload_bound(len, 8).saturating_add(Table::MAX_WRITTEN_LEN)
+    payload_bound(len, 8).saturating_add(MAX_TABLE_LEN)
 }
 
 /// Each node pads its bits to a whole byte in each run.

@@ -9,11 +9,11 @@ use super::{Error, MAX_CODE_LEN, lengths, payload_bound};
 /// A code with one symbol spends no bits on it.
 ///
 /// ```
-/// use varfix_huffman::block::{Decoder, Encoder, Table};
+/// use varfix_huffman::block::{Decoder, Encoder, MAX_TABLE_LEN, Table};
 /// use varfix_models::Histogram;
 ///
 /// let table = Table::covering(&Histogram::of(b"aab"));
-/// let mut stored = [0; Table::MAX_WRITTEN_LEN];
+/// let mut stored = [0; MAX_TABLE_LEN];
 /// let stored_len = table.write(&mut stored)?;
 ///
 /// let mut packed = vec![0; table.encode_bound(3)];
@@ -32,9 +32,6 @@ pub struct Table {
 }
 
 impl Table {
-    /// The most bytes that [`write`](Self::write) needs.
-    pub const MAX_WRITTEN_LEN: usize = header::MAX_LEN;
-
     /// The best code of at most 12 bits for the bytes that occur. The others get no codeword.
     pub fn from_histogram(histogram: &Histogram) -> Result<Self, Error> {
         Self::from_lengths(&lengths::optimal(histogram.counts()))
@@ -82,7 +79,7 @@ impl Table {
             0 => return Err(Error::NoSymbols),
             1 => lengths[symbols[0] as usize] = 1,
             _ if kraft < KRAFT_ONE => return Err(Error::Incomplete),
-            _ if kraft > KRAFT_ONE => return Err(Error::Oversubscribed),
+            _ if kraft > KRAFT_ONE => return Err(Error::OverSubscribed),
             _ => {}
         }
         Ok(Self::from_valid(symbols.split_at(count).0, lengths))

@@ -263,7 +263,7 @@ proptest! {
         leaves.resize(256, 0);
         (1..256).for_each(|i| leaves.swap(i, next() % (i + 1)));
         let table = table_with(&leaves).unwrap();
-        let mut bytes = [0; Table::MAX_WRITTEN_LEN];
+        let mut bytes = [0; MAX_TABLE_LEN];
         let len = table.write(&mut bytes).unwrap();
         prop_assert_eq!(Table::read(&bytes), Ok((table.clone(), len)));
         let input: Vec<u8> = (0..=255).filter(|&symbol| leaves[usize::from(symbol)] > 0).collect();
@@ -307,7 +307,7 @@ fn a_symbol_of_weight_zero_is_named() {
                 let mut input = [0; 100];
                 input[at] = absent;
                 let result = Encoder::with_backend(backend).encode(&table, &input, &mut [0; 100]);
-                assert_eq!(result, Err(Error::SymbolNotInTable { symbol: absent }));
+                assert_eq!(result, Err(Error::Unencodable { symbol: absent }));
             }
         }
     }
@@ -334,23 +334,20 @@ fn padding_never_decodes_as_symbols() {
     let (table, mut back) = (table_of(b"ab"), [0; 1]);
     assert_eq!(Decoder::new().decode(&table, &[0b01], &mut back), Ok(()));
     assert_eq!(&back, b"b");
-    assert_eq!(Decoder::new().decode(&table, &[0b11], &mut back), Err(Error::NonZeroPadding));
+    assert_eq!(Decoder::new().decode(&table, &[0b11], &mut back), Err(Error::InvalidPadding));
 }
 
 #[test]
 fn an_extra_or_missing_byte_is_the_same_error_everywhere() {
     let packed = compress(&sample(1000, 50, 1, 4));
-    assert_eq!(
-        decompress(&[&packed[..], &[0xff]].concat(), 1000),
-        Err(Error::TrailingBytes { count: 1 })
-    );
+    assert_eq!(decompress(&[&packed[..], &[0xff]].concat(), 1000), Err(Error::TrailingData));
     assert_eq!(decompress(&packed[..packed.len() - 1], 1000), Err(Error::Truncated));
 }
 
 #[test]
 fn code_lengths_are_validated() {
     assert!(table_with(&[0, 0, 1]).is_ok() && table_with(&[1, 1]).is_ok());
-    assert_eq!(table_with(&[1, 1, 1]), Err(Error::Oversubscribed));
+    assert_eq!(table_with(&[1, 1, 1]), Err(Error::OverSubscribed));
     assert_eq!(table_with(&[2, 2]), Err(Error::Incomplete));
     assert_eq!(table_with(&[1, 16]), Err(Error::InvalidCodeLength { symbol: 1 }));
 }

@@ -37,7 +37,7 @@ fn round_trip_in<O: BitOrder>(code: &PrefixCode, message: &[usize]) {
         assert_eq!(decoded, message);
         assert_eq!(
             decoder.decode(&[&bytes[..], &[0xff]].concat(), &mut decoded),
-            Err(Error::TrailingInput)
+            Err(Error::TrailingData)
         );
         if let Some((_, cut)) = bytes.split_last() {
             assert_eq!(decoder.decode(cut, &mut decoded), Err(Error::Truncated));
@@ -185,7 +185,7 @@ fn the_degenerate_lengths_of_deflate_and_jpeg_are_accepted() {
         assert_eq!(table.decoder().read(&mut BitReader::new(&[0])).ok(), first);
     }
     let empty = DecodeTable::<LsbFirst>::from_lengths(&[0, 0], Layout::Bulk).unwrap();
-    assert_eq!(empty.decoder().decode(&[0], &mut [0u8]), Err(Error::UnassignedWord));
+    assert_eq!(empty.decoder().decode(&[0], &mut [0u8]), Err(Error::UnassignedCodeword));
 }
 
 #[test]
@@ -195,7 +195,7 @@ fn an_unassigned_word_is_an_error_and_over_subscription_is_refused() {
         assert_eq!(table.set_lengths(&[1, 1, 1], layout), Err(Error::OverSubscribed { len: 1 }));
         assert_eq!(
             table.decoder().decode_to_end(&[0xff], &mut [0u8; 9]),
-            Err(Error::UnassignedWord)
+            Err(Error::UnassignedCodeword)
         );
     }
     let refused = EncodeTable::<MsbFirst>::from_lengths(&[1, 65]).err();
@@ -223,7 +223,7 @@ fn outputs_of_exactly_the_right_size_suffice_and_shorter_ones_are_refused() {
     assert_eq!(table.encoder().encode(&[0u8; 65], &mut bytes[..8]), Err(Error::OutputTooSmall));
     assert_eq!(
         table.encoder().encode(&[0u8, 0, 0, 2, 0, 0], &mut bytes),
-        Err(Error::NoWord { symbol: 2 })
+        Err(Error::Unencodable { symbol: 2 })
     );
     table.encoder().encode(&[0u8; 65], &mut bytes).unwrap();
     let table = DecodeTable::<MsbFirst>::from_lengths(&lengths, Layout::Bulk).unwrap();

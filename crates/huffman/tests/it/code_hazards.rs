@@ -1,8 +1,8 @@
 //! Inputs on which other prefix coders have failed.
 
 use varfix_huffman::{
-    Codebook, CodebookError, Error, ExtendedCode, MAX_SYMBOLS, MAX_WORD_LEN, PrefixCode, SideInfo,
-    huffman_lengths_in_place,
+    Codebook, CodebookError, Error, ExtendedCode, MAX_ALPHABET_SIZE, MAX_WORD_LEN, PrefixCode,
+    SideInfo, huffman_lengths_in_place,
 };
 use varfix_models::Distribution;
 
@@ -43,8 +43,8 @@ fn a_zero_weight_gets_no_word_and_is_named() {
     for construction in CONSTRUCTIONS {
         let code = construction(&counts(&[5, 0, 2])).unwrap();
         assert_eq!(code.word(1), None);
-        assert_eq!(code.encode(&[0, 1]), Err(Error::NoWord { symbol: 1 }));
-        assert_eq!(code.mean_length(&counts(&[1, 1, 1])), Err(Error::NoWord { symbol: 1 }));
+        assert_eq!(code.encode(&[0, 1]), Err(Error::Unencodable { symbol: 1 }));
+        assert_eq!(code.mean_length(&counts(&[1, 1, 1])), Err(Error::Unencodable { symbol: 1 }));
     }
     let pairs = [("cat", 5), ("emu", 0), ("owl", 2)].map(|(name, count)| (name.to_owned(), count));
     let error =
@@ -166,7 +166,7 @@ fn an_existing_code_is_saved_and_validated_on_loading() {
 #[test]
 fn unassigned_and_unfinished_words_are_told_apart() {
     let code = PrefixCode::from_lengths(&[2, 2], 2).unwrap();
-    assert_eq!(code.decode(&[1]), Err(Error::UnassignedWord));
+    assert_eq!(code.decode(&[1]), Err(Error::UnassignedCodeword));
     assert_eq!(code.decode(&[0, 1, 0]), Err(Error::Truncated));
     assert_eq!(code.decode(&[0, 2]), Err(Error::InvalidDigit { digit: 2, radix: 2 }));
     assert_eq!(PrefixCode::from_lengths(&[1, 1, 1], 2), Err(Error::OverSubscribed { len: 1 }));
@@ -184,7 +184,7 @@ fn sizes_over_a_limit_are_refused_before_allocating() {
         Err(Error::CodeTooLarge { .. })
     ));
     assert_eq!(PrefixCode::dary_huffman(&counts(&[1]), 1), Err(Error::InvalidRadix { radix: 1 }));
-    let symbols = MAX_SYMBOLS + 1;
+    let symbols = MAX_ALPHABET_SIZE + 1;
     assert_eq!(
         PrefixCode::read_side_info(SideInfo::Words, symbols, 2, &[]),
         Err(Error::TooManySymbols { symbols })

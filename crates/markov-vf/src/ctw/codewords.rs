@@ -96,7 +96,7 @@ impl<'a> WordReader<'a> {
     /// Checks that the input ends as a writer ends it.
     pub(super) fn finish(mut self) -> Result<(), Error> {
         if self.offset != 0 {
-            return Err(Error::UnusedCodeword);
+            return Err(Error::UnassignedCodeword);
         }
         if self.bits.align() != 0 || self.bits.bits_left() > 0 {
             return Err(Error::TrailingData);

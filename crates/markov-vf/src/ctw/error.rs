@@ -35,7 +35,7 @@ pub enum Error {
     /// The block's symbol tree has a leaf above 255.
     SymbolOutOfRange,
     /// The last codeword is not one that ends a block of this length.
-    UnusedCodeword,
+    UnassignedCodeword,
     /// The input ends before the block does.
     Truncated,
     /// The input goes on after the block.
@@ -58,7 +58,7 @@ impl fmt::Display for Error {
                 write!(f, "the symbol tree is deeper than the limit of {limit}")
             }
             Self::SymbolOutOfRange => f.write_str("the symbol tree has a leaf above 255"),
-            Self::UnusedCodeword => {
+            Self::UnassignedCodeword => {
                 f.write_str("the last codeword does not end a block of this length")
             }
             Self::Truncated => f.write_str("the input ends before the block does"),

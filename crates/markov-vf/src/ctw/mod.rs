@@ -1,7 +1,7 @@
 //! A block codec for bytes: the index-range coder, driven by context-tree weighting.
 //!
 //! - It gives the smallest output of the varfix codecs and is by far the slowest, both ways.
-//! - The model starts afresh in each block, so use large ones: see [`BLOCK_LEN`].
+//! - The model starts afresh in each block, so use large ones: see [`PREFERRED_BLOCK_LEN`].
 //! - The model's memory grows with the block, up to a setting that the block carries. A context
 //!   keeps that memory for its next call.
 //! - There is no checksum. A damaged block gives an error or wrong bytes, never a panic.
@@ -40,7 +40,7 @@ use tree::SymbolTree;
 /// The longest block.
 pub const MAX_BLOCK_LEN: usize = 1 << 24;
 /// The block length to cut a long input into. It is about the one that fills the largest model.
-pub const BLOCK_LEN: usize = 1 << 21;
+pub const PREFERRED_BLOCK_LEN: usize = 1 << 21;
 /// The lowest memory setting: a model of 64 KiB.
 pub const MIN_MEMORY_LOG: u8 = 16;
 /// The highest memory setting, and the default: a model of up to 128 MiB.

@@ -11,6 +11,9 @@ use super::{Effort, Error, Kind};
 /// The longest block, in bytes.
 pub const MAX_BLOCK_LEN: usize = 1 << 24;
 
+/// The block length from which `compress` gains little more. Blocks that share a table can be as short as 128 KiB.
+pub const PREFERRED_BLOCK_LEN: usize = 2 << 20;
+
 /// The most bytes that `compress` or `encode` writes for a block of `len` bytes.
 pub const fn compress_bound(len: usize) -> usize {
     let len = if len < MAX_BLOCK_LEN { len } else { MAX_BLOCK_LEN };
@@ -43,8 +46,7 @@ pub(super) struct Dictionary {
 
 impl Dictionary {
     pub(super) fn train<S: AsRef<[u8]>>(samples: &[S], kind: Kind, effort: Effort) -> Self {
-        Self::read(Trainer::default().train(samples, kind, effort), kind)
-            .expect("training keeps to the limits")
+        Compressor::default().train(samples, kind, effort)
     }
 
     pub(super) fn read(input: &[u8], kind: Kind) -> Result<Self, Error> {
@@ -121,6 +123,16 @@ pub(super) struct Compressor {
 }
 
 impl Compressor {
+    pub(super) fn train<S: AsRef<[u8]>>(
+        &mut self,
+        samples: &[S],
+        kind: Kind,
+        effort: Effort,
+    ) -> Dictionary {
+        Dictionary::read(self.trainer.train(samples, kind, effort), kind)
+            .expect("training keeps to the limits")
+    }
+
     pub(super) fn compress(
         &mut self,
         kind: Kind,
@@ -180,7 +192,7 @@ impl Decompressor {
 /// Defines a codec's `Table`, `Encoder` and `Decoder`. They are distinct types so that tables cannot be mixed up.
 macro_rules! public_types {
     ($module:ident, $kind:expr) => {
-        pub use super::codec::{MAX_BLOCK_LEN, compress_bound};
+        pub use super::codec::{MAX_BLOCK_LEN, PREFERRED_BLOCK_LEN, compress_bound};
         pub use super::format::{MAX_TABLE_LEN, MAX_WORD_LEN};
         pub use super::{Effort, Error};
 
@@ -265,6 +277,11 @@ macro_rules! public_types {
             /// A context that has allocated nothing yet.
             pub fn new() -> Self {
                 Self::default()
+            }
+
+            /// [`Table::train`] in this context's memory, for a caller that trains again and again.
+            pub fn train<S: AsRef<[u8]>>(&mut self, samples: &[S]) -> Table {
+                Table(self.0.train(samples, $kind, Effort::Fast))
             }
 
             /// Trains a table on `input`, writes it and then the block, and returns their size.

@@ -34,7 +34,7 @@ use varfix_bitio::packed_len;
 
 pub use super::Error;
 use super::codec::Engine;
-use super::phrase::{MAX_WORD_LEN, Table, message_bound};
+use super::phrase::{MAX_WORD_LEN, Table, string_bound};
 
 /// The most codewords in a column, and the most strings.
 pub const MAX_CODEWORDS: usize = if usize::BITS > 32 { u32::MAX as usize } else { usize::MAX / 64 };
@@ -151,7 +151,7 @@ impl Column {
 
     /// The indices of the strings that equal `string`, in order. It is compressed once, and nothing is decoded.
     pub fn find(&self, string: impl AsRef<[u8]>) -> impl Iterator<Item = usize> {
-        let mut packed = vec![0; message_bound(string.as_ref().len()) + SLACK];
+        let mut packed = vec![0; string_bound(string.as_ref().len()) + SLACK];
         let size = self.table.forest().encode_string(string.as_ref(), &mut packed);
         let count = size.expect("a table encodes any bytes") * 8 / self.bits() as usize;
         (0..self.len()).filter(move |&index| {

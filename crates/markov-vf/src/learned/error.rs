@@ -44,7 +44,7 @@ pub enum Error {
         index: usize,
     },
     /// The bits that fill a last byte are not zero.
-    NonZeroPadding,
+    InvalidPadding,
     /// The input ends too soon.
     Truncated,
     /// The input goes on after its end.
@@ -68,7 +68,7 @@ impl Error {
         match error {
             ForestError::UnassignedCodeword => Self::UnassignedCodeword,
             ForestError::LengthMismatch => Self::LengthMismatch,
-            ForestError::NonZeroPadding => Self::NonZeroPadding,
+            ForestError::InvalidPadding => Self::InvalidPadding,
             ForestError::Truncated => Self::Truncated,
             ForestError::TrailingData => Self::TrailingData,
             ForestError::OutputTooSmall => Self::OutputTooSmall,
@@ -98,7 +98,7 @@ impl fmt::Display for Error {
             Self::NotCanonical { index } => {
                 write!(f, "string {index} is not parsed by longest match")
             }
-            Self::NonZeroPadding => f.write_str("the padding bits are not zero"),
+            Self::InvalidPadding => f.write_str("the padding bits are not zero"),
             Self::Truncated => f.write_str("the input ends too soon"),
             Self::TrailingData => f.write_str("the input goes on after its end"),
             Self::OutputTooSmall => f.write_str("the output buffer is too small"),

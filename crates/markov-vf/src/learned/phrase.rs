@@ -10,23 +10,23 @@
 //!
 //! // A message needs no frame, and no length beside it.
 //! let (mut packed, mut restored) = ([0; 64], [0; 64]);
-//! let size = phrase::Encoder::new().encode_message(&table, b"https://example.org/items/7781", &mut packed)?;
+//! let size = phrase::Encoder::new().encode_string(&table, b"https://example.org/items/7781", &mut packed)?;
 //! assert!(size < 12);
-//! let len = phrase::Decoder::new().decode_message(&table, &packed[..size], &mut restored)?;
+//! let len = phrase::Decoder::new().decode_string(&table, &packed[..size], &mut restored)?;
 //! assert_eq!(&restored[..len], b"https://example.org/items/7781");
 //! # Ok::<(), phrase::Error>(())
 //! ```
 
 super::codec::public_types!(phrase, super::Kind::Phrase);
 
-/// The most bytes that [`Encoder::encode_message`] writes for a message of `len` bytes.
-pub const fn message_bound(len: usize) -> usize {
+/// The most bytes that [`Encoder::encode_string`] writes for a message of `len` bytes.
+pub const fn string_bound(len: usize) -> usize {
     len.saturating_mul(2)
 }
 
 impl Encoder {
     /// Writes a message as codewords alone and returns its size. Equal messages give equal bytes.
-    pub fn encode_message(
+    pub fn encode_string(
         &mut self,
         table: &Table,
         input: &[u8],
@@ -37,12 +37,12 @@ impl Encoder {
 }
 
 impl Decoder {
-    /// Restores exactly what [`Encoder::encode_message`] wrote to the start of `output`, and returns its length.
+    /// Restores exactly what [`Encoder::encode_string`] wrote to the start of `output`, and returns its length.
     ///
     /// That is at most [`MAX_WORD_LEN`] times the length of `input`. The rest of `output` may be overwritten. A message
     /// has no checksum: with another table, or after damage, it may decode to other bytes.
     #[inline]
-    pub fn decode_message(
+    pub fn decode_string(
         &mut self,
         table: &Table,
         input: &[u8],

@@ -78,7 +78,7 @@ fn a_damaged_column_is_refused() {
     assert_eq!(read(&pair(98, 97)), Ok(Ok(b"ba".to_vec())));
     assert_eq!(read(&pair(97, 98)), Err(Error::NotCanonical { index: 0 }));
     assert_eq!(read(&pair(97, 511)), Err(Error::UnassignedCodeword));
-    assert_eq!(read(&pair(98, 97 + 512)), Err(Error::NonZeroPadding));
+    assert_eq!(read(&pair(98, 97 + 512)), Err(Error::InvalidPadding));
     assert!(matches!(
         read(&[0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0]),
         Err(Error::OverLimit { what: "strings", .. })

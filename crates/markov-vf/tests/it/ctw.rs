@@ -162,7 +162,7 @@ fn malformed_trees_and_endings_name_their_cause() {
     assert_eq!(decompress(&[16, 0b1010_1000, 0, 0, 0, 0, 0, 0, 0, 0], 1), Ok(vec![0]));
     assert_eq!(
         decompress(&[16, 0b1010_1000, 0, 0, 0, 1, 0, 0, 0, 0], 1),
-        Err(Error::UnusedCodeword)
+        Err(Error::UnassignedCodeword)
     );
 }
 

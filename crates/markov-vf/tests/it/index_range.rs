@@ -222,7 +222,7 @@ fn a_stream_with_a_byte_more_or_less_is_refused() {
 fn an_unassigned_codeword_is_an_error() {
     // The shares of 4 indices are 2, 1 and 1. Two are too few for a second symbol.
     let result = coder(2).decode(&mut fixed(&[2, 1, 1]), &[0b0100_0000], &mut [0; 2]);
-    assert_eq!(result, Err(Error::UnusedCodeword { position: 1 }));
+    assert_eq!(result, Err(Error::UnassignedCodeword { position: 1 }));
 }
 
 #[test]

@@ -244,10 +244,10 @@ fn messages_need_no_length_and_lose_no_last_word() {
     for source in [text(2, 80), noise(80)] {
         for message in (0..=80).map(|len| &source[..len]) {
             let (mut packed, mut restored) =
-                (vec![0; phrase::message_bound(message.len())], vec![0; message.len()]);
-            let size = encoder.encode_message(&table, message, &mut packed).unwrap();
+                (vec![0; phrase::string_bound(message.len())], vec![0; message.len()]);
+            let size = encoder.encode_string(&table, message, &mut packed).unwrap();
             assert_eq!(
-                decoder.decode_message(&table, &packed[..size], &mut restored),
+                decoder.decode_string(&table, &packed[..size], &mut restored),
                 Ok(message.len())
             );
             assert_eq!(restored, message);
@@ -257,16 +257,16 @@ fn messages_need_no_length_and_lose_no_last_word() {
             );
             if let Some((_, short)) = restored.split_last_mut() {
                 assert_eq!(
-                    decoder.decode_message(&table, &packed[..size], short),
+                    decoder.decode_string(&table, &packed[..size], short),
                     Err(phrase::Error::OutputTooSmall)
                 );
             }
         }
     }
-    assert_eq!(decoder.decode_message(&table, &[0], &mut [0; 9]), Err(phrase::Error::Truncated));
+    assert_eq!(decoder.decode_string(&table, &[0], &mut [0; 9]), Err(phrase::Error::Truncated));
     assert_eq!(
-        decoder.decode_message(&table, &[0, 0xf0], &mut [0; 9]),
-        Err(phrase::Error::NonZeroPadding)
+        decoder.decode_string(&table, &[0, 0xf0], &mut [0; 9]),
+        Err(phrase::Error::InvalidPadding)
     );
 }
 

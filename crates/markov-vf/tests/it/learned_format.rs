@@ -130,11 +130,11 @@ fn the_example_of_the_specification() {
     let (table, len) = phrase::Table::read(&bytes).unwrap();
     let mut message = [0; 6];
     assert_eq!(
-        phrase::Decoder::new().decode_message(&table, &[0x01, 0xc5, 0x00, 0x04], &mut message),
+        phrase::Decoder::new().decode_string(&table, &[0x01, 0xc5, 0x00, 0x04], &mut message),
         Ok(6)
     );
     assert_eq!((&message, len), (b"aaabaa", 42));
-    let unassigned = phrase::Decoder::new().decode_message(&table, &[0x02, 0x01], &mut message);
+    let unassigned = phrase::Decoder::new().decode_string(&table, &[0x02, 0x01], &mut message);
     assert_eq!(unassigned, Err(Error::UnassignedCodeword));
 }
 
@@ -161,7 +161,7 @@ fn each_fault_is_named() {
         (vec![8, 0], invalid("number of trees")),
         (stored(8, 3, "1 11"), invalid("next tree")),
         (chain(8, "0 0000000000000000"), invalid("number of words")),
-        (chain(9, "10 1"), Some(Error::NonZeroPadding)),
+        (chain(9, "10 1"), Some(Error::InvalidPadding)),
         (chain(9, "11111111"), Some(Error::Truncated)),
         // Lengths 1 1 1 are over-subscribed.
         (stored(9, 1, &format!("{all} 00100 10001 10001 10001 1 1")), invalid("code lengths")),

@@ -39,6 +39,9 @@ pub const MAX_BLOCK_LEN: usize = 1 << 24;
 /// The block length from which the codec gains little more in size or speed.
 pub const PREFERRED_BLOCK_LEN: usize = 1 << 20;
 
+/// The most bytes that [`Table::write`] takes.
+pub const MAX_TABLE_LEN: usize = recipe::MAX_SIZE;
+
 /// The most bytes that [`Encoder::compress`] or [`Encoder::encode`] write for `len` bytes.
 pub const fn compress_bound(len: usize) -> usize {
     stream::bound(len, 2, recipe::MAX_BITS).saturating_add(recipe::MAX_SIZE)
@@ -65,17 +68,21 @@ pub fn estimate(histogram: &Histogram) -> usize {
 }
 
 fn check_len(len: usize) -> Result<(), Error> {
-    Error::at_most("bytes in a block", len, MAX_BLOCK_LEN)
+    if len > MAX_BLOCK_LEN {
+        Err(Error::BlockTooLong { len, limit: MAX_BLOCK_LEN })
+    } else {
+        Ok(())
+    }
 }
 
 /// A code that serves many blocks. It holds the decoder's table, ready for use.
 ///
 /// ```
 /// use varfix_models::Histogram;
-/// use varfix_tunstall::block::{Decoder, Encoder, Table};
+/// use varfix_tunstall::block::{Decoder, Encoder, MAX_TABLE_LEN, Table};
 ///
-/// let table = Table::from_histogram(&Histogram::of(b"aab"))?;
-/// let (mut stored, mut packed, mut output) = ([0; Table::MAX_SIZE], [0; 32], [0; 3]);
+/// let table = Table::covering(&Histogram::of(b"aab"))?;
+/// let (mut stored, mut packed, mut output) = ([0; MAX_TABLE_LEN], [0; 32], [0; 3]);
 /// let size = Encoder::new().encode(&table, b"abc", &mut packed)?;
 /// table.write(&mut stored)?;
 ///
@@ -91,11 +98,8 @@ pub struct Table {
 }
 
 impl Table {
-    /// The most bytes that [`write`](Self::write) takes.
-    pub const MAX_SIZE: usize = recipe::MAX_SIZE;
-
     /// The code for data like that counted. It can also encode the bytes that did not occur.
-    pub fn from_histogram(histogram: &Histogram) -> Result<Self, Error> {
+    pub fn covering(histogram: &Histogram) -> Result<Self, Error> {
         Error::at_least("bytes counted", histogram.total().min(1) as usize, 1)?;
         Ok(Self::new(plan::plan(histogram, true).0))
     }
@@ -128,7 +132,7 @@ impl Eq for Table {}
 #[cfg(feature = "serde")]
 impl serde::Serialize for Table {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut stored = [0; Self::MAX_SIZE];
+        let mut stored = [0; MAX_TABLE_LEN];
         let size = self.write(&mut stored).map_err(serde::ser::Error::custom)?;
         stored[..size].serialize(serializer)
     }

@@ -190,7 +190,7 @@ impl Recipe {
             levels[byte as usize] = level as u8;
         }
         if reader.align() != 0 {
-            return Err(Error::NonZeroPadding);
+            return Err(Error::InvalidPadding);
         }
         Ok((
             Self { shape, starts, known, ranking: Ranking::new(levels) },

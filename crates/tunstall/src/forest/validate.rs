@@ -78,7 +78,10 @@ const fn tree(
             least_key = key + 1;
         }
         if symbol as usize >= alphabet {
-            return Err(Error::SymbolOutOfRange { symbol: symbol as usize, alphabet });
+            return Err(Error::SymbolOutOfRange {
+                symbol: symbol as usize,
+                alphabet_size: alphabet,
+            });
         }
         if next == NO_WORD {
             while child < node_count && (nodes[child].parent as usize) < index {

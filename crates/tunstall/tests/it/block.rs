@@ -69,8 +69,8 @@ proptest! {
 
     #[test]
     fn a_table_serves_other_data(sample in samples(1..3000usize), other in samples(0..3000usize)) {
-        let table = Table::from_histogram(&Histogram::of(&sample)).unwrap();
-        let mut stored = [0xff; Table::MAX_SIZE];
+        let table = Table::covering(&Histogram::of(&sample)).unwrap();
+        let mut stored = [0xff; varfix_tunstall::block::MAX_TABLE_LEN];
         let size = table.write(&mut stored).unwrap();
         let (read, read_size) = Table::read(&stored).unwrap();
         prop_assert_eq!((&read, read_size), (&table, size));
@@ -103,7 +103,7 @@ fn empty_one_symbol_and_every_byte_once() {
     assert_eq!((round_trip(b"").len(), estimate(&Histogram::new())), (0, 0));
     assert_eq!(round_trip(b"z"), round_trip(b"zzzz"));
     round_trip(&(0..=255).collect::<Vec<_>>());
-    assert!(Table::from_histogram(&Histogram::new()).is_err());
+    assert!(Table::covering(&Histogram::new()).is_err());
 }
 
 #[test]
@@ -138,7 +138,7 @@ fn skewed_then_incompressible_then_skewed_again() {
 #[test]
 fn a_table_trained_on_aab_encodes_abc() {
     for sample in [&b"aab"[..], b"a", b"abdefghijklmnop"] {
-        let table = Table::from_histogram(&Histogram::of(sample)).unwrap();
+        let table = Table::covering(&Histogram::of(sample)).unwrap();
         let (mut packed, mut output) = ([0; 16], [0; 3]);
         let size = Encoder::new().encode(&table, b"abc", &mut packed).unwrap();
         Decoder::new().decode(&table, &packed[..size], &mut output).unwrap();
@@ -162,7 +162,7 @@ fn counts_near_the_maximum_do_not_overflow() {
             Histogram::from_counts(std::array::from_fn(|byte| *top.get(byte).unwrap_or(&0)))
                 .unwrap();
         let (table, mut packed, mut output) =
-            (Table::from_histogram(&histogram).unwrap(), [0; 32], [0; 4]);
+            (Table::covering(&histogram).unwrap(), [0; 32], [0; 4]);
         let size = Encoder::new().encode(&table, &[0, 1, 2, 3], &mut packed).unwrap();
         Decoder::new().decode(&table, &packed[..size], &mut output).unwrap();
         assert_eq!(output, [0, 1, 2, 3]);
@@ -173,7 +173,7 @@ fn counts_near_the_maximum_do_not_overflow() {
 #[test]
 fn a_block_one_byte_over_the_limit() {
     let mut input = vec![0; MAX_BLOCK_LEN + 1];
-    let message = "bytes in a block: 16777217 is over the limit of 16777216";
+    let message = "a block of 16777217 bytes is over the limit of 16777216";
     assert_eq!(Encoder::new().compress(&input, &mut []).unwrap_err().to_string(), message);
     assert_eq!(Decoder::new().decompress(&[], &mut input).unwrap_err().to_string(), message);
     input[9] = 1;
@@ -183,7 +183,7 @@ fn a_block_one_byte_over_the_limit() {
 #[cfg(feature = "serde")]
 #[test]
 fn saved_tables_are_validated() {
-    let table = Table::from_histogram(&Histogram::of(b"aaaaabc")).unwrap();
+    let table = Table::covering(&Histogram::of(b"aaaaabc")).unwrap();
     let saved = serde_json::to_string(&table).unwrap();
     assert_eq!(serde_json::from_str::<Table>(&saved).unwrap(), table);
     assert!(serde_json::from_str::<Table>(&saved.replace(']', ",0]")).is_err());

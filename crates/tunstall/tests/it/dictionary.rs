@@ -128,7 +128,7 @@ fn bad_lists_are_refused() {
     assert_eq!(Dictionary::from_words(2, words("a  b")), Err(Error::EmptyWord { index: 1 }));
     assert_eq!(
         Dictionary::from_words(2, words("c")),
-        Err(Error::SymbolOutOfRange { symbol: 2, alphabet: 2 })
+        Err(Error::SymbolOutOfRange { symbol: 2, alphabet_size: 2 })
     );
     let invalid = Dictionary::from_words(2, words("aaa aba ab b")).unwrap();
     assert_eq!(

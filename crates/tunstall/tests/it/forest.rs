@@ -19,7 +19,7 @@ fn each_fault_of_a_forest_is_named() {
         (vec![root], Error::DeadEnd { node: 0 }),
         (vec![root, word, Node::inner(0, 1)], Error::DeadEnd { node: 2 }),
         (vec![root, Node::word(0, 0, 1)], Error::NoSuchTree { tree: 1, trees: 1 }),
-        (vec![root, Node::word(0, 3, 0)], Error::SymbolOutOfRange { symbol: 3, alphabet: 3 }),
+        (vec![root, Node::word(0, 3, 0)], Error::SymbolOutOfRange { symbol: 3, alphabet_size: 3 }),
         (vec![Node::escape(1), Node::escape(0)], Error::EscapeChain { tree: 0 }),
         (
             vec![root, word, Node::word(0, 1, 0), Node::word(0, 2, 0)],
@@ -98,7 +98,7 @@ fn unassigned_codewords_and_padding_are_errors() {
     assert_eq!(forest.decode(&[1, 0, 2], &mut output), Ok(()));
     assert_eq!(output, [2]);
     assert_eq!(forest.decode(&[1, 0, 3], &mut output), Err(Error::UnassignedCodeword));
-    assert_eq!(forest.decode(&[1, 0, 6], &mut output), Err(Error::NonZeroPadding));
+    assert_eq!(forest.decode(&[1, 0, 6], &mut output), Err(Error::InvalidPadding));
     assert_eq!(forest.decode(&[1, 0, 2], &mut [0; 2]), Err(Error::LengthMismatch));
     assert!(matches!(
         forest.encode_string(&[0], &mut output),

@@ -1,6 +1,6 @@
 //! The codecs by id, and their contexts.
 
-use std::fmt;
+use std::{fmt, io};
 
 use varfix_adaptive_huffman::block as adaptive;
 use varfix_huffman::block as huffman;
@@ -74,11 +74,14 @@ impl Codec {
 
     pub(super) fn default_block_len(self) -> usize {
         match self {
-            Self::Stored | Self::Huffman => 128 << 10,
+            // Blocks of the learned codecs share their table.
+            Self::Stored | Self::Huffman | Self::Markov | Self::Phrase => {
+                huffman::PREFERRED_BLOCK_LEN
+            }
             Self::Tunstall => tunstall::PREFERRED_BLOCK_LEN,
-            Self::Adaptive => 1 << 20,
-            Self::Markov | Self::Phrase => 256 << 10,
-            Self::Ctw => ctw::BLOCK_LEN,
+            Self::Adaptive => adaptive::PREFERRED_BLOCK_LEN,
+
+            Self::Ctw => ctw::PREFERRED_BLOCK_LEN,
         }
     }
 }
@@ -131,16 +134,22 @@ impl Encoders {
         codec: Codec,
         input: &[u8],
         output: &mut [u8],
-    ) -> Option<usize> {
-        match codec {
+    ) -> io::Result<Option<usize>> {
+        Ok(match codec {
             Codec::Stored => None,
             Codec::Huffman => self.huffman().compress(input, output).ok(),
             Codec::Tunstall => self.tunstall().compress(input, output).ok(),
             Codec::Adaptive => self.adaptive().compress(input, output).ok(),
             Codec::Markov => self.markov().compress(input, output).ok(),
             Codec::Phrase => self.phrase().compress(input, output).ok(),
-            Codec::Ctw => self.ctw().compress(input, output).ok(),
-        }
+            Codec::Ctw => match self.ctw().compress(input, output) {
+                // Storing the block instead would make the bytes depend on the machine.
+                Err(error @ ctw::Error::OutOfMemory { .. }) => {
+                    return Err(io::Error::new(io::ErrorKind::OutOfMemory, error));
+                }
+                result => result.ok(),
+            },
+        })
     }
 
     /// Codes a block with `table`. `None` if it does not fit, or has a byte that the table lacks.
@@ -177,7 +186,12 @@ impl Decoders {
         } else {
             self.decompress(codec, payload, header.checksum, output)
         };
-        result.map_err(|cause| Error::DamagedBlock { at, codec, cause })?;
+        result.map_err(|cause| match cause.downcast_ref() {
+            Some(&error @ ctw::Error::OutOfMemory { .. }) => {
+                Error::Io(io::Error::new(io::ErrorKind::OutOfMemory, error))
+            }
+            _ => Error::DamagedBlock { at, codec, cause },
+        })?;
         header.verify(output, at)
     }
 

@@ -28,7 +28,7 @@ pub fn compress_with(input: &[u8], options: &Options) -> Vec<u8> {
         .write_all(input)
         .map_err(Error::from)
         .and_then(|()| writer.finish())
-        .expect("a vector takes every write")
+        .expect("only a lack of memory fails a write to a vector")
 }
 
 /// Decompresses one or more frames, and refuses to produce more than `limit` bytes.

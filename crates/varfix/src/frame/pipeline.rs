@@ -91,9 +91,9 @@ mod parallel {
             Self { size, threads: None, idle: Arc::default() }
         }
 
-        /// Enough that a thread finds a job waiting while the caller reads and writes.
+        /// One more than there are threads, so that a job is waiting while the caller reads and writes.
         pub(super) fn capacity(&self) -> usize {
-            self.size + 2
+            self.size + 1
         }
 
         /// Whether there are threads to use. If the system refuses them, the caller's thread does the work.

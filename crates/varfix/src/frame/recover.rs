@@ -136,7 +136,7 @@ pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Resul
                 salvage.save(&Record { header, at }, &content[..header.len])?;
                 window.advance(record_len);
             }
-            Err(error @ (Error::TableNeeded { .. } | Error::WrongTable { .. })) => {
+            Err(error @ (Error::Io(_) | Error::TableNeeded { .. } | Error::WrongTable { .. })) => {
                 return Err(error);
             }
             Err(error) => {

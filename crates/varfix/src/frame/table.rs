@@ -64,12 +64,8 @@ impl Code {
         match self {
             Self::Markov(table) => table.as_bytes().to_vec(),
             Self::Phrase(table) => table.as_bytes().to_vec(),
-            Self::Huffman(table) => {
-                written(huffman::Table::MAX_WRITTEN_LEN, |output| table.write(output))
-            }
-            Self::Tunstall(table) => {
-                written(tunstall::Table::MAX_SIZE, |output| table.write(output))
-            }
+            Self::Huffman(table) => written(huffman::MAX_TABLE_LEN, |output| table.write(output)),
+            Self::Tunstall(table) => written(tunstall::MAX_TABLE_LEN, |output| table.write(output)),
         }
     }
 
@@ -111,9 +107,9 @@ impl Table {
             Codec::Markov => Ok(markov::Table::train_with(samples, Effort::Best).into()),
             Codec::Phrase => Ok(phrase::Table::train_with(samples, Effort::Best).into()),
             Codec::Huffman => Ok(huffman::Table::covering(&histogram).into()),
-            Codec::Tunstall => tunstall::Table::from_histogram(&histogram)
-                .map(Self::from)
-                .map_err(|_| Error::NoSamples),
+            Codec::Tunstall => {
+                tunstall::Table::covering(&histogram).map(Self::from).map_err(|_| Error::NoSamples)
+            }
         }
     }
 
@@ -168,8 +164,8 @@ impl Table {
     /// let table = table.as_phrase().unwrap();
     ///
     /// let (mut packed, mut back) = ([0; 32], [0; 32]);
-    /// let size = phrase::Encoder::new().encode_message(table, b"GET /items/981", &mut packed)?;
-    /// let len = phrase::Decoder::new().decode_message(table, &packed[..size], &mut back)?;
+    /// let size = phrase::Encoder::new().encode_string(table, b"GET /items/981", &mut packed)?;
+    /// let len = phrase::Decoder::new().decode_string(table, &packed[..size], &mut back)?;
     /// assert!(size < 8 && &back[..len] == b"GET /items/981");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```

@@ -111,6 +111,9 @@ impl<W: Write> Writer<W> {
     /// Writes the oldest span, if there is one.
     fn emit(&mut self, flushing: bool) -> io::Result<bool> {
         let Some(mut span) = self.pipeline.next() else { return Ok(false) };
+        if let Some(error) = span.failure.take() {
+            return Err(error);
+        }
         let (start, end) = (self.begin()?, span.offset + span.input.len() as u64);
         if self.page.is_full() {
             self.output.write_all(&self.page.finish(Kind::Index, start))?;

@@ -152,9 +152,9 @@ pub(super) fn frame_table(syntax: &Syntax, source: &Source) -> Result<Table, Fau
                 .map(Table::from)
                 .at(span)
         }
-        CodecName::Tunstall => varfix_tunstall::block::Table::from_histogram(&source.histogram()?)
-            .map(Table::from)
-            .at(span),
+        CodecName::Tunstall => {
+            varfix_tunstall::block::Table::covering(&source.histogram()?).map(Table::from).at(span)
+        }
         codec => Table::train(codec.codec(), &source.samples()?).at(span),
     }
 }

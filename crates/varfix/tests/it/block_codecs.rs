@@ -1,7 +1,7 @@
 //! What every block codec promises, tested alike for all, with no checksum in the way.
 
 macro_rules! promises {
-    ($name:ident, $codec:path, longest: $longest:expr, encoding_allocates: $encoding_allocates:expr) => {
+    ($name:ident, $codec:path, longest: $longest:expr) => {
         mod $name {
             use $codec as codec;
 
@@ -91,7 +91,7 @@ macro_rules! promises {
                 );
                 let allocated =
                     kernel::allocated_by(|| assert!(encoder.compress(&input, &mut packed).is_ok()));
-                assert!(allocated == 0 || $encoding_allocates, "{allocated} bytes");
+                assert_eq!(allocated, 0);
             }
 
             #[test]
@@ -110,10 +110,10 @@ macro_rules! promises {
     };
 }
 
-promises!(huffman, varfix::huffman::block, longest: 40_001, encoding_allocates: false);
-promises!(tunstall, varfix::tunstall::block, longest: 40_001, encoding_allocates: false);
-promises!(adaptive, varfix::adaptive_huffman::block, longest: 40_001, encoding_allocates: false);
-promises!(ctw, varfix::markov_vf::ctw, longest: 3001, encoding_allocates: false);
-// Compressing trains a dictionary.
-promises!(markov, varfix::markov_vf::markov, longest: 20_001, encoding_allocates: true);
-promises!(phrase, varfix::markov_vf::phrase, longest: 20_001, encoding_allocates: true);
+promises!(huffman, varfix::huffman::block, longest: 40_001);
+promises!(tunstall, varfix::tunstall::block, longest: 40_001);
+promises!(adaptive, varfix::adaptive_huffman::block, longest: 40_001);
+promises!(ctw, varfix::markov_vf::ctw, longest: 3001);
+
+promises!(markov, varfix::markov_vf::markov, longest: 20_001);
+promises!(phrase, varfix::markov_vf::phrase, longest: 20_001);

@@ -37,7 +37,7 @@ impl Column {
             column.offsets.push(end as u32);
         }
         if reader.align() != 0 {
-            return Err(Error::NonZeroPadding);
+            return Err(Error::InvalidPadding);
         }
         let start = table_len + (reader.position() / 8) as usize;
         let size = packed_len(column.codeword_count(), column.bits());
@@ -69,7 +69,7 @@ impl Column {
                 barred = children;
             }
         }
-        if reader.align() == 0 { Ok(()) } else { Err(Error::NonZeroPadding) }
+        if reader.align() == 0 { Ok(()) } else { Err(Error::InvalidPadding) }
     }
 }
 

@@ -42,7 +42,7 @@ impl Cursor<'_> {
         match self.bits(self.position.wrapping_neg() as u32 % 8) {
             _ if self.position > 8 * self.bytes.len() => Err(Error::Truncated),
             0 => Ok(()),
-            _ => Err(Error::NonZeroPadding),
+            _ => Err(Error::InvalidPadding),
         }
     }
 

@@ -11,6 +11,8 @@ use crate::learned::Kind;
 
 /// From this length the widest codewords pay for two trees.
 const WIDE_FROM: u64 = 320 << 10;
+/// The most words times distinct bytes. Training keeps two tables of this many cells, which is most of its memory.
+const MAX_CELLS: u64 = 1 << 21;
 /// In bits for each byte that ends a word. Above this, 256 words leave a tree little room beyond single bytes.
 const HARD_TO_PREDICT: f32 = 6.5;
 
@@ -51,7 +53,7 @@ impl Shape {
             };
             return Self { bits, trees: 1 };
         }
-        let words = (18 * len.isqrt()).min(1 << 14);
+        let words = (18 * len.isqrt()).min(MAX_CELLS / sample.bytes.len().max(128) as u64);
         if len < WIDE_FROM / 32 {
             return Self::new(8, words * 3 / 4);
         }

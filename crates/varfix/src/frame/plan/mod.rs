@@ -4,10 +4,11 @@
 mod records;
 mod stretches;
 
+use std::io;
 use std::ops::Range;
 
 use varfix_huffman::block as huffman;
-use varfix_markov_vf::{markov, phrase};
+use varfix_markov_vf::markov;
 use varfix_models::Histogram;
 use varfix_tunstall::block as tunstall;
 
@@ -35,7 +36,8 @@ pub(super) fn span_len(options: &Options) -> usize {
     }
 }
 
-const LONG_SPAN: usize = 4 << 20;
+/// With three of these and their records in flight, two threads stay under 64 MiB.
+const LONG_SPAN: usize = markov::PREFERRED_BLOCK_LEN;
 const MAX_BLOCKS: usize = 1024;
 
 fn short_span(block_len: usize) -> usize {
@@ -48,6 +50,7 @@ pub(super) struct Span {
     pub(super) offset: u64,
     pub(super) input: Vec<u8>,
     pub(super) records: Records,
+    pub(super) failure: Option<io::Error>,
 }
 
 impl Job for Span {
@@ -55,8 +58,12 @@ impl Job for Span {
 
     fn run(&mut self, (encoders, cells): &mut Self::Context) {
         self.records.start(self.offset);
-        let mut plan =
-            Plan { encoders, records: &mut self.records, block_len: self.options.block_len };
+        let mut plan = Plan {
+            encoders,
+            records: &mut self.records,
+            failure: &mut self.failure,
+            block_len: self.options.block_len,
+        };
         let input = &self.input[..];
         match &self.options.choice {
             Choice::Default => {
@@ -96,6 +103,7 @@ impl Job for Span {
 struct Plan<'a> {
     encoders: &'a mut Encoders,
     records: &'a mut Records,
+    failure: &'a mut Option<io::Error>,
     /// The user's choice. Cells then have this length too.
     block_len: Option<usize>,
 }
@@ -120,7 +128,12 @@ impl Plan<'_> {
 
     fn own_tables(&mut self, codec: Codec, input: &[u8]) {
         for block in input.chunks(self.block_len(codec)) {
-            self.records.block(block, codec, |output| self.encoders.compress(codec, block, output));
+            self.records.block(block, codec, |output| {
+                self.encoders.compress(codec, block, output).unwrap_or_else(|error| {
+                    *self.failure = Some(error);
+                    None
+                })
+            });
         }
     }
 
@@ -153,8 +166,8 @@ impl Plan<'_> {
     fn learned(&mut self, codec: Codec, input: &[u8], limit: usize) -> bool {
         let mark = self.records.mark();
         let table = match codec {
-            Codec::Phrase => Table::from(phrase::Table::train(&[input])),
-            _ => Table::from(markov::Table::train(&[input])),
+            Codec::Phrase => Table::from(self.encoders.phrase().train(&[input])),
+            _ => Table::from(self.encoders.markov().train(&[input])),
         };
         self.records.table(&table);
         self.with_table(&table, input, Codec::Stored);
@@ -186,14 +199,7 @@ impl Plan<'_> {
             for short in cells.blocks(long, self.block_len(Codec::Huffman)) {
                 let (block, encoder) = (&input[cells.bytes(&short)], self.encoders.huffman());
                 self.records.block(block, Codec::Huffman, |output| {
-                    let histogram = cells.histogram(&short);
-                    let table = huffman::Table::from_histogram(&histogram).ok()?;
-                    let header = table.write(output).ok()?;
-                    // Incompressible blocks are common enough not to encode them in vain.
-                    table
-                        .cost(&histogram)
-                        .filter(|&cost| cost <= (output.len() - header) as u64)?;
-                    Some(header + encoder.encode(&table, block, &mut output[header..]).ok()?)
+                    encoder.compress_with_histogram(&cells.histogram(&short), block, output).ok()
                 });
             }
         }
