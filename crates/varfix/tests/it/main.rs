@@ -6,6 +6,7 @@ mod crafted;
 mod damage;
 #[cfg(feature = "generate")]
 mod generating;
+mod golden;
 mod kernel;
 #[cfg(feature = "tables")]
 mod ready_made;
@@ -16,6 +17,8 @@ mod tables;
 
 use varfix::Options;
 use varfix::models::Histogram;
+
+// The golden files hold the output of these generators, so they must not change.
 
 fn noise(mut state: u64) -> impl FnMut() -> usize {
     move || {
