@@ -21,10 +21,24 @@ const MAX_LENGTH: usize = 24;
 /// The most codewords in all the trees of a forest. Source for more would take minutes to compile.
 const MAX_CODEWORDS: usize = 1 << 18;
 
+/// Splitting a word of a proper tree takes a codeword for every symbol, so by default there is room for 16 splits.
+const GROWTH_BITS: u32 = 4;
+
+fn width(symbols: usize) -> u32 {
+    symbols.next_power_of_two().ilog2()
+}
+
+fn possible(distribution: &Distribution) -> usize {
+    distribution.probabilities().iter().filter(|&&p| p > 0.0).count()
+}
+
 /// Refuses a key that would have no effect.
 pub(super) fn check_settings(syntax: &Syntax, source: &Source) -> Result<(), Fault> {
     let codec = *syntax.codec.get_ref();
+    let block = value(&syntax.layout) == Some(LayoutName::Block);
     let allowed: &[&str] = match (codec, &source.kind) {
+        (CodecName::Huffman, Kind::Lengths(_)) if block => &["layout"],
+        (CodecName::Huffman, _) if block => &["max_length", "layout"],
         (CodecName::Huffman, Kind::Lengths(_)) => &["bit_order", "layout"],
         (CodecName::Huffman, _) => &["max_length", "bit_order", "layout"],
         (CodecName::Tunstall, _) if value(&syntax.plural) == Some(false) => &["bits", "plural"],
@@ -44,9 +58,9 @@ pub(super) fn check_settings(syntax: &Syntax, source: &Source) -> Result<(), Fau
 impl Code {
     pub(super) fn new(syntax: &Syntax, source: &Source) -> Result<Self, Fault> {
         let bits_span = span(&syntax.bits).unwrap_or(source.span.clone());
-        let bits = |symbols: usize, trees: usize| {
-            let bits =
-                value(&syntax.bits).unwrap_or(if symbols <= 256 { 8 } else { symbols.ilog2() + 1 });
+        let bits = |wanted: u32, trees: usize| {
+            let room = (MAX_CODEWORDS / trees.max(1)).max(2).ilog2();
+            let bits = value(&syntax.bits).unwrap_or(wanted.max(8).min(room));
             let message = || {
                 format!(
                     "{trees} trees of {bits} bits are over the limit of {MAX_CODEWORDS} codewords"
@@ -69,7 +83,7 @@ impl Code {
             }
             (CodecName::Tunstall, _) if value(&syntax.plural) == Some(false) => {
                 let distribution = source.distribution()?;
-                let size = Size::Bits(bits(distribution.alphabet_size(), 1)?);
+                let size = Size::Bits(bits(width(possible(&distribution)) + GROWTH_BITS, 1)?);
                 Dictionary::tunstall(&distribution, size)
                     .and_then(|words| Forest::from_dictionary(&words))
                     .at(bits_span)?
@@ -77,8 +91,8 @@ impl Code {
             (CodecName::Tunstall, _) => {
                 let (distribution, trees) =
                     (source.distribution()?, value(&syntax.trees).unwrap_or(4));
-                let possible = distribution.probabilities().iter().filter(|&&p| p > 0.0).count();
-                let bits = bits(distribution.alphabet_size(), trees)?;
+                let possible = possible(&distribution);
+                let bits = bits(width(distribution.alphabet_size()), trees)?;
                 let max_word_len = value(&syntax.max_word_length).unwrap_or(64);
                 // Where single symbols would take up much of a tree, the rare ones share an escape.
                 let escape = possible > (1 << bits) / 4
@@ -98,8 +112,11 @@ impl Code {
                     .at(blame)?
             }
             (CodecName::Markov, Kind::Model(model)) => {
-                let code = PerState::weighted(model, bits(model.alphabet_size(), model.states())?)
-                    .at(bits_span.clone())?;
+                let code = PerState::weighted(
+                    model,
+                    bits(width(possible(&source.distribution()?)) + GROWTH_BITS, model.states())?,
+                )
+                .at(bits_span.clone())?;
                 code.block_forest().at(bits_span)?
             }
             (CodecName::Markov, _) => {

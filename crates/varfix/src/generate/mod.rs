@@ -116,10 +116,9 @@ impl Spec {
 
     /// The keys of this spec that `format` cannot honour. In a `.vft` the codec chooses its own shape.
     pub fn ignored_keys(&self, format: Format) -> Vec<&'static str> {
-        let shapes = self
-            .syntax
-            .settings()
-            .filter(|(key, _)| ["bits", "plural", "trees", "max_word_length"].contains(key));
+        let shapes = self.syntax.settings().filter(|(key, _)| {
+            ["bit_order", "bits", "plural", "trees", "max_word_length"].contains(key)
+        });
         shapes.map(|(key, _)| key).filter(|_| format == Format::Vft).collect()
     }
 
@@ -143,6 +142,8 @@ impl Spec {
         let path = path.as_ref();
         let Some(bytes) = self.changes(path)? else { return Ok(false) };
         let replace = || {
+            // Through a link, not over it.
+            let path = &path.canonicalize().unwrap_or(path.to_owned());
             let directory =
                 path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
             let mut file = tempfile::Builder::new()

@@ -91,7 +91,14 @@ impl Source {
                 };
                 Distribution::from_weights(&lengths.iter().map(weight).collect::<Vec<_>>())
             }
-            Kind::Model(model) => model.block_probabilities(1),
+            Kind::Model(model) => model.block_probabilities(1).and_then(|long_run| {
+                // A symbol of a state that the source leaves for good has no share in the long run, but needs a word.
+                let mut weights = long_run.probabilities().to_vec();
+                for (symbol, ..) in (0..model.states()).flat_map(|state| model.transitions(state)) {
+                    weights[symbol] = weights[symbol].max(1e-12);
+                }
+                Distribution::from_weights(&weights)
+            }),
             Kind::Samples(samples) => {
                 let mut histogram = Histogram::new();
                 samples.iter().for_each(|sample| histogram.add(sample));

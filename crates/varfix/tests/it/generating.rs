@@ -143,3 +143,20 @@ fn writing_touches_only_a_stale_file_and_never_a_sample() {
     assert!(spec.write(path("data.csv")).is_err() && spec.write(path("out.txt")).is_err());
     assert_eq!(std::fs::read(path("data.csv")).unwrap(), b"1,2,3");
 }
+
+#[test]
+fn a_proper_tree_has_room_to_grow_by_default() {
+    let listing = render("codec = 'tunstall'\nplural = false\nlaplacian = 0.3", Format::Csv);
+    assert!(listing.contains(",0 0 0 5,12,"));
+}
+
+#[test]
+fn a_symbol_that_only_starts_a_message_gets_a_word() {
+    let model = "[[state]]\nname = 's'\nweights = { a = 1 }\n[[state]]\nname = ''\nweights = { b = 1, c = 1 }";
+    for codec in ["huffman", "tunstall"] {
+        assert!(
+            render(&format!("codec = '{codec}'\n{model}"), Format::Json)
+                .contains(r#""source":"a""#)
+        );
+    }
+}
