@@ -206,7 +206,10 @@ impl fmt::Display for Error {
                 write!(f, "damaged: the index at byte {at} does not match the blocks")
             }
             Self::MissingIndex { at } => {
-                write!(f, "truncated or damaged: no index ends at byte {at}")
+                write!(
+                    f,
+                    "truncated, damaged or followed by other data: no index ends at byte {at}"
+                )
             }
             Self::BlockTooLong { len, limit } => {
                 write!(f, "a block of {len} bytes is over the limit of {limit}")

@@ -12,6 +12,8 @@ use super::{Error, MAX_BLOCK_LEN, Options, read_buffered, room};
 /// Random access to the original bytes of a file of one or more frames.
 ///
 /// Opening reads the index. After that only the blocks that are asked for are read, each checked against its checksum.
+/// Unlike a [`Reader`](crate::Reader) it cannot notice a sound block that was put in from another file.
+///
 /// It keeps one block, one page of the index, and a few words for every other page.
 ///
 /// ```

@@ -90,6 +90,8 @@ fn swapped_repeated_dropped_and_foreign_blocks_are_caught() {
     let mut spliced = packed.clone();
     spliced[parts[2].0.clone()].copy_from_slice(&other[parts[2].0.clone()]);
     assert!(matches!(decompress(&spliced), Err(Error::IndexMismatch { .. })));
+    let recovery = recover(&spliced[..], Vec::new(), &Options::new()).unwrap();
+    assert!(matches!(recovery.first_error(), Some(Error::IndexMismatch { .. })));
 }
 
 #[test]
@@ -132,4 +134,28 @@ fn recovery_does_not_mistake_a_stored_frame_for_its_own() {
     let mut packed = compress_with(&inner, &Options::new().codec(Codec::Stored));
     packed[6] ^= 1;
     assert_eq!(salvage(&packed), (vec![0; inner.len()], vec![(0, Some(inner.len() as u64))]));
+}
+
+#[test]
+fn recovery_owns_up_when_damage_hides_the_join_of_two_frames() {
+    for codec in [Codec::Stored, Codec::Huffman] {
+        let [first, second] = [skewed(4000), text(4000)]
+            .map(|input| compress_with(&input, &blocks_of(1000).codec(codec)));
+        for (kept, resumed) in [(2, 2), (1, 3)] {
+            let mut packed = [&first[..], &second].concat();
+            packed[records(&first)[kept].0.start..first.len() + records(&second)[resumed].0.start]
+                .fill(0);
+            assert_eq!(salvage(&packed).1.last(), Some(&(1000 * resumed as u64, None)), "{codec}");
+        }
+    }
+}
+
+#[test]
+fn recovery_sees_past_a_lost_page_of_the_index() {
+    let input = text(50_000);
+    let mut packed = compress_with(&input, &blocks_of(10));
+    assert!(recover(&packed[..], Vec::new(), &Options::new()).unwrap().first_error().is_none());
+    let (page, _) = records(&packed).into_iter().find(|(_, kind)| *kind == 4).unwrap();
+    packed[page.end - 20] ^= 1;
+    assert_eq!(salvage(&packed), (input, vec![]));
 }

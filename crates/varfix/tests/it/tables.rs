@@ -113,3 +113,23 @@ fn training_needs_data_and_a_codec_with_tables() {
     assert!(matches!(Table::train(Codec::Huffman, &[b""]), Err(Error::NoSamples)));
     assert!(matches!(Table::train(Codec::Ctw, &[b"data"]), Err(Error::NotTrainable { .. })));
 }
+
+#[test]
+fn recovery_needs_neither_the_record_of_a_table_nor_every_table() {
+    let [table, other] =
+        [text(5000), skewed(5000)].map(|sample| Table::train(Codec::Huffman, &[sample]).unwrap());
+    let options = Options::new().table(table);
+    let mut packed = compress_with(&text(5000), &options);
+    let id = records(&packed)[0].0.end - 1;
+    packed[id] ^= 1;
+    packed.extend(compress_with(&skewed(1000), &Options::new().table(other)));
+
+    let mut saved = Vec::new();
+    let recovery = recover(&packed[..], &mut saved, &options).unwrap();
+    assert!(saved == [text(5000), vec![0; 1000]].concat());
+    assert!(matches!(recovery.first_error(), Some(Error::WrongTable { .. })));
+    assert_eq!(
+        recovery.losses().iter().map(|loss| (loss.start(), loss.end())).collect::<Vec<_>>(),
+        [(5000, Some(6000))]
+    );
+}
