@@ -79,9 +79,14 @@ macro_rules! block_codec {
             }
 
             let mut damaged = packed.clone();
-            $crate::damage(&mut damaged, &changes);
+
             let claimed_len = claimed_len.map_or(original.len(), |len| usize::from(len) % $limit);
             let _ = decoder.decompress(&damaged, &mut vec![0; claimed_len]);
+            // Compressing is the slow part, so each block is tried after every change.
+            for change in changes.chunks(1) {
+                $crate::damage(&mut damaged, change);
+                let _ = decoder.decompress(&damaged, &mut vec![0; claimed_len]);
+            }
 
             let mut back = vec![0; original.len()];
             decoder.decompress(&packed.into_boxed_slice(), &mut back).unwrap();

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use varfix::{Options, Table};
+use varfix::{MAX_THREADS, Options, Table};
 
 use crate::console::{self, Usage};
 use crate::files::{Identity, Input, Output, Target, each_input, is_standard};
@@ -25,15 +25,32 @@ pub(super) struct Coding {
 
 impl Coding {
     pub(super) fn options(&self) -> Result<Options> {
-        let default = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4));
-        let options = Options::new()
-            .threads(self.threads.unwrap_or_else(default))
-            .map_err(|error| Usage(error.to_string()))?;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+        let threads = match self.threads {
+            None => cores.min(4),
+            Some(0) => cores,
+            Some(threads) => threads,
+        };
+        let options = Options::new().threads(threads).map_err(|error| Usage(error.to_string()))?;
+        let options = options.threads(threads.min(threads_that_fit().unwrap_or(threads)))?;
         let Some(path) = &self.table else { return Ok(options) };
         let (table, _) =
             Input::open(path).and_then(read_table).with_context(|| Input::name(path))?;
         Ok(options.table(table))
     }
+}
+
+/// How many threads `ulimit -v` leaves room for, where it is set and can be read. A failed allocation would abort.
+fn threads_that_fit() -> Option<usize> {
+    // The model of `ctw`, the allocator's arena, and the longest blocks.
+    const PER_THREAD: usize = (128 + 128 + 64) << 20;
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    let limit = limits
+        .lines()
+        .find_map(|line| line.strip_prefix("Max address space"))?
+        .split_whitespace()
+        .next()?;
+    Some((limit.parse::<usize>().ok()? / PER_THREAD).max(1))
 }
 
 /// Reads a `.vft` file, and returns its length too.

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use varfix::{Options, Reader, SeekReader};
 
 use super::convert::{Coding, EXTENSION, Files, pump};
-use crate::files::{Input, Output};
+use crate::files::{Input, Output, is_standard};
 use crate::{console, size};
 
 #[derive(clap::Args)]
@@ -30,7 +30,8 @@ fn original_name(path: &Path) -> Result<PathBuf> {
         known,
         "the name does not end in .{EXTENSION}; use -o or -c to say where the output goes"
     );
-    Ok(path.with_extension(""))
+    let original = path.with_extension("");
+    Ok(if is_standard(&original) { Path::new(".").join(original) } else { original })
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
@@ -92,7 +93,7 @@ fn recover(input: &mut Input, output: &mut Output, options: &Options) -> Result<
         match loss.end() {
             Some(end) => console::warn(format_args!("{name}: lost bytes {start}..{end}, {fate}")),
             None => console::warn(format_args!(
-                "{name}: lost bytes {start}.. to the end of that frame, if it had more"
+                "{name}: lost bytes {start}.., an unknown number; later offsets leave them out"
             )),
         }
     }

@@ -2,7 +2,7 @@ use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -10,13 +10,13 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::{as_file, is_standard};
 use crate::console;
 
-/// A file or standard input. Reading it shows progress, if standard error is a terminal and the wait is noticeable.
+/// A file or standard input. Reading it shows progress, if standard error is a terminal and the input is not short.
 pub(crate) struct Input {
     file: File,
     path: PathBuf,
     metadata: Metadata,
-    /// When the bar is due, if one is wanted.
-    bar_due: Option<Instant>,
+    /// The first read starts the bar.
+    wants_bar: bool,
     bar: Option<ProgressBar>,
     read: u64,
 }
@@ -26,9 +26,9 @@ impl Input {
         let file = if is_standard(path) { as_file(io::stdin()) } else { File::open(path) }?;
         let metadata = file.metadata()?;
         ensure!(!metadata.is_dir(), "is a directory");
-        let bar_due = (io::stderr().is_terminal() && !file.is_terminal())
-            .then(|| Instant::now() + Duration::from_millis(100));
-        Ok(Self { file, path: path.to_owned(), metadata, bar_due, bar: None, read: 0 })
+        let is_short = metadata.is_file() && metadata.len() < 256 << 10;
+        let wants_bar = io::stderr().is_terminal() && !file.is_terminal() && !is_short;
+        Ok(Self { file, path: path.to_owned(), metadata, wants_bar, bar: None, read: 0 })
     }
 
     /// How messages refer to an input.
@@ -57,7 +57,7 @@ impl Input {
 
     /// Clears the bar and shows no other.
     pub(crate) fn hide_progress(&mut self) {
-        (self.bar_due, self.bar) = (None, None);
+        (self.wants_bar, self.bar) = (false, None);
     }
 
     /// Removes the file, unless that would lose bytes that were not read.
@@ -73,13 +73,13 @@ impl Input {
     }
 
     fn show_progress(&mut self) {
-        if self.bar_due.take_if(|due| Instant::now() >= *due).is_some() {
+        if std::mem::take(&mut self.wants_bar) {
             let (bar, template) = match self.metadata.is_file() {
                 true => (
                     ProgressBar::new(self.metadata.len()),
-                    "{msg} [{wide_bar}] {bytes}/{total_bytes} {eta}",
+                    "{msg} [{wide_bar}] {bytes}/{total_bytes} read {elapsed}",
                 ),
-                false => (ProgressBar::no_length(), "{msg} {bytes} {bytes_per_sec}"),
+                false => (ProgressBar::no_length(), "{msg} {bytes} read {elapsed}"),
             };
             let style = ProgressStyle::with_template(template)
                 .expect("the templates are valid")
@@ -89,6 +89,8 @@ impl Input {
                     .with_message(Self::name(&self.path))
                     .with_finish(ProgressFinish::AndClear),
             );
+            // Slow codecs read far ahead of their work, and then not for a while.
+            self.bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(200)));
         }
         if let Some(bar) = &self.bar {
             bar.set_position(self.read);

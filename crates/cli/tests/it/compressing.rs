@@ -140,3 +140,10 @@ fn info_counts_blocks_and_bytes() {
 fn completions_know_the_flags() {
     assert!(String::from_utf8(Dir::new().ok("completions bash")).unwrap().contains("--block-size"));
 }
+
+#[test]
+fn a_file_named_like_standard_output_is_a_file() {
+    let dir = Dir::with("-.vfx", varfix::compress(b"text"));
+    assert!(dir.ok("decompress -- -.vfx").is_empty());
+    assert_eq!(dir.read("-"), b"text");
+}

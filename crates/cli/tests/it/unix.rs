@@ -135,3 +135,11 @@ fn a_named_pipe_is_written_through_and_is_no_reason_to_remove_the_input() {
     assert_eq!((output.status.code(), &output.stdout[..]), (Some(0), &b"text"[..]));
     assert_eq!(dir.list(), ["a", "pipe"]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn many_threads_fit_under_a_memory_limit() {
+    let dir = Dir::with("a", sample(40_000_000));
+    let script = r#"ulimit -v 1000000; "$0" compress --fast -T256 a && "$0" decompress -c -T256 a.vfx | cmp - a"#;
+    assert!(spawn(&dir, script).wait_with_output().unwrap().status.success());
+}

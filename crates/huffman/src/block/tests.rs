@@ -1,5 +1,6 @@
 //! Every back end against the format written out a bit at a time, and the hazards of block coders.
 
+use std::boxed::Box;
 use std::vec;
 use std::vec::Vec;
 
@@ -73,15 +74,15 @@ fn plain_payload(lengths: &[u8; 256], input: &[u8]) -> Vec<u8> {
     payload
 }
 
-struct Coders(Vec<(Encoder, Decoder)>);
+struct Coders(Vec<(Box<Encoder>, Box<Decoder>)>);
 
 impl Coders {
     fn new() -> Self {
-        Self(
-            backends()
-                .map(|backend| (Encoder::with_backend(backend), Decoder::with_backend(backend)))
-                .into(),
-        )
+        // Boxed, as unoptimised code copies them from frame to frame of the stack.
+        let pair = |backend| {
+            (Box::new(Encoder::with_backend(backend)), Box::new(Decoder::with_backend(backend)))
+        };
+        Self(backends().map(pair).into())
     }
 
     /// Codes with exact and with roomy slices that start `offset` bytes into their buffers.
