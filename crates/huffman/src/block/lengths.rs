@@ -84,8 +84,21 @@ fn package_merge(weights: &[u64; 258], n: usize) -> AtLeast {
     let mut buffers = [[INFINITE; 258]; 2];
     let [mut packages, mut next] = buffers.each_mut();
     for level in (1..=LIMIT).rev() {
-        let (mut leaf, mut package) = (0, 0);
-        for i in 0..n - 1 {
+        // The lists converge from their light ends, so the first pairs are as on the level below.
+        let mut settled = 0;
+        // `next` still holds the packages that the level below merged.
+        let same =
+            packages[..n - 1].iter().zip(&*next).take_while(|(now, before)| now == before).count();
+        if let [this, below, ..] = &mut leaves[level..] {
+            while settled < n - 1 && 2 * (settled + 1) - usize::from(below[settled + 1]) < same {
+                settled += 1;
+            }
+            this[..=settled].copy_from_slice(&below[..=settled]);
+            next[..settled].copy_from_slice(&packages[..settled]);
+        }
+        let mut leaf = usize::from(leaves[level][settled]);
+        let mut package = 2 * settled - leaf;
+        for i in settled..n - 1 {
             let mut sum = 0;
             for _ in 0..2 {
                 let take_leaf = weights[leaf] <= packages[package];

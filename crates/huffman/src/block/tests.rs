@@ -242,12 +242,17 @@ proptest! {
     }
 
     #[test]
-    fn lengths_are_optimal(magnitudes in prop::collection::vec((0..30u32, 1..8u64), 2..40)) {
+    fn lengths_are_optimal(magnitudes in prop::collection::vec((0..30u32, 1..8u64), 2..=256)) {
         let mut counts = [0; 256];
         counts.iter_mut().zip(&magnitudes).for_each(|(count, (shift, digits))| *count = digits << shift);
         let table = Table::from_histogram(&Histogram::from_counts(counts).unwrap()).unwrap();
         let cost: u64 = counts.iter().zip(table.lengths()).map(|(&count, &length)| count * u64::from(length)).sum();
-        prop_assert_eq!(cost, least_cost(&counts[..magnitudes.len()]));
+        if magnitudes.len() < 50 {
+            prop_assert_eq!(cost, least_cost(&counts[..magnitudes.len()]));
+        }
+        let source = varfix_models::Distribution::from_counts(&counts).unwrap();
+        let plain = crate::PrefixCode::length_limited(&source, lengths::LIMIT).unwrap().lengths();
+        prop_assert_eq!(cost, counts.iter().zip(plain).map(|(&count, length)| count * length as u64).sum::<u64>());
     }
 
     #[test]
@@ -309,6 +314,29 @@ fn a_symbol_of_weight_zero_is_named() {
                 input[at] = absent;
                 let result = Encoder::with_backend(backend).encode(&table, &input, &mut [0; 100]);
                 assert_eq!(result, Err(Error::Unencodable { symbol: absent }));
+            }
+        }
+    }
+}
+
+#[test]
+fn alphabets_of_any_width_at_any_place() {
+    let mut coders = Coders::new();
+    for (first, width) in (0..=255u8)
+        .step_by(23)
+        .flat_map(|first| [2, 17, 33, 60, 100, 129].map(|width| (first, width)))
+    {
+        let mut input: Vec<u8> =
+            (0..width).chain(0..width).chain([0; 64]).map(|i| first.wrapping_add(i)).collect();
+        let table = table_of(&input);
+        coders.check(&table, &input, 0);
+        for absent in (width..=255).step_by(7).map(|i| first.wrapping_add(i)) {
+            input[1] = absent;
+            for (encoder, _) in &mut coders.0 {
+                assert_eq!(
+                    encoder.encode(&table, &input, &mut [0; 500]),
+                    Err(Error::Unencodable { symbol: absent })
+                );
             }
         }
     }

@@ -236,29 +236,45 @@ fn unpack_rows<const ROWS: usize>(
 
 #[target_feature(enable = "avx2,bmi2,popcnt")]
 pub(super) fn translate(input: &[u8], table: &[u8; 256], output: &mut [u8]) -> (usize, u8) {
+    // Text fills half of the table, and residuals only its two ends, so look up just the shortest cyclic run of rows.
+    let rows = table.as_chunks::<16>().0.iter().rev();
+    let used = rows.fold(0u16, |used, row| used << 1 | u16::from(*row != [u8::MAX; 16]));
+    let first = (0..16).min_by_key(|&first| used.rotate_right(first)).unwrap_or(0);
+    let mut window = *table;
+    window.rotate_left(16 * first as usize);
+    match used.rotate_right(first) {
+        ..0x4 => translate_rows::<2>(input, 16 * first as u8, &window, output),
+        0x4..0x10 => translate_rows::<4>(input, 16 * first as u8, &window, output),
+        0x10..0x100 => translate_rows::<8>(input, 16 * first as u8, &window, output),
+        _ => translate_rows::<16>(input, 0, table, output),
+    }
+}
+
+/// `window` starts at the byte `first`. Any byte beyond its `ROWS` rows makes the largest result 255.
+#[inline]
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn translate_rows<const ROWS: usize>(
+    input: &[u8],
+    first: u8,
+    window: &[u8; 256],
+    output: &mut [u8],
+) -> (usize, u8) {
+    let (lookup, first) = (Lookup::<ROWS>::new(window), _mm256_set1_epi8(first as i8));
     let steps = input.as_chunks::<32>().0.iter().zip(output.as_chunks_mut::<32>().0);
     let done = 32 * steps.len();
-    let mut largest = _mm256_setzero_si256();
-    let mut keep = |ranks: &mut [u8; 32], vector| {
-        largest = _mm256_max_epu8(largest, vector);
-        store(ranks, vector);
-    };
-    if table[128..] == [u8::MAX; 128] {
-        // ASCII needs half the table.
-        let lookup = Lookup::<8>::new(table);
-        for (symbols, ranks) in steps {
-            let beyond = _mm256_cmpgt_epi8(_mm256_setzero_si256(), load(symbols));
-            keep(ranks, _mm256_or_si256(lookup.get(load(symbols)), beyond));
-        }
-    } else {
-        let lookup = Lookup::<16>::new(table);
-        for (symbols, ranks) in steps {
-            keep(ranks, lookup.get(load(symbols)));
-        }
+    let (mut largest, mut furthest) = (_mm256_setzero_si256(), _mm256_setzero_si256());
+    for (symbols, ranks) in steps {
+        let index = if ROWS == 16 { load(symbols) } else { _mm256_sub_epi8(load(symbols), first) };
+        let found = lookup.get(index);
+        (largest, furthest) = (_mm256_max_epu8(largest, found), _mm256_max_epu8(furthest, index));
+        store(ranks, found);
     }
-    let mut lanes = [0; 32];
-    store(&mut lanes, largest);
-    (done, lanes.into_iter().fold(0, u8::max))
+    let maximum = |vector| {
+        let mut lanes = [0; 32];
+        store(&mut lanes, vector);
+        lanes.into_iter().fold(0, u8::max)
+    };
+    (done, if usize::from(maximum(furthest)) < 16 * ROWS { maximum(largest) } else { u8::MAX })
 }
 
 #[target_feature(enable = "avx2,bmi2,popcnt")]
