@@ -155,20 +155,23 @@ pub fn svg(x: Axis, y: Axis, series: &[Series]) -> Result<String> {
                         (x.map(&a, (0, WIDTH as i32)), y.map(&b, (0, PLOT_HEIGHT as i32)))
                     };
                     let label = |at: &(f64, f64)| {
-                        // A label goes to the left if another dot is in its way.
+                        // A label goes on the first side that has no other dot in its way.
                         let (left, top) = pixel(at);
-                        let in_the_way = |(a, b): (i32, i32)| {
-                            (left + 1..left + 80).contains(&a) && (b - top).abs() < 16
+                        let free = |span: Range<i32>| {
+                            let mut dots = all.iter().flat_map(|other| &other.points).map(pixel);
+                            !dots.any(|(a, b)| span.contains(&(a - left)) && (b - top).abs() < 10)
                         };
-                        let crowded =
-                            all.iter().flat_map(|other| &other.points).map(pixel).any(in_the_way);
-                        let (side, gap) = if crowded { (HPos::Right, -7) } else { (HPos::Left, 7) };
+                        let (side, offset) = match (free(1..60), free(-60..0)) {
+                            (true, _) => (HPos::Left, (7, 0)),
+                            (_, true) => (HPos::Right, (-7, 0)),
+                            _ => (HPos::Center, (0, -12)),
+                        };
                         let style = TextStyle::from(FONT)
                             .color(&COLOURS[series.colour % COLOURS.len()])
                             .pos(Pos::new(side, VPos::Center));
                         EmptyElement::at(*at)
                             + Circle::new((0, 0), 4, fill)
-                            + Text::new(series.name.clone(), (gap, 0), style)
+                            + Text::new(series.name.clone(), offset, style)
                     };
                     chart.draw_series(points.iter().map(label))?
                 }

@@ -4,8 +4,11 @@
 use varfix::tunstall::{Decoder, Encoder, Forest, Node, ParseTree};
 use varfix_fuzz::{Damage, Message, damage};
 
+/// A parent, a symbol and a next tree.
+type Triple = (u8, u8, u8);
+
 /// Nodes as they come, which are seldom valid.
-fn raw(alphabet: usize, bits: u32, nodes: &[(u8, u8, u8)]) -> Option<Forest<'static>> {
+fn raw(alphabet: usize, bits: u32, nodes: &[Triple]) -> Option<Forest<'static>> {
     let node = |&(parent, symbol, next): &(u8, u8, u8)| match (parent, next) {
         (255, 128..) => Node::root(),
         (255, _) => Node::escape(next.into()),
@@ -16,7 +19,7 @@ fn raw(alphabet: usize, bits: u32, nodes: &[(u8, u8, u8)]) -> Option<Forest<'sta
 }
 
 /// Up to four trees that have every symbol as a word, and grow as the nodes say.
-fn grown(alphabet: usize, bits: u32, nodes: &[(u8, u8, u8)]) -> Option<Forest<'static>> {
+fn grown(alphabet: usize, bits: u32, nodes: &[Triple]) -> Option<Forest<'static>> {
     let count = 1 + nodes.len() % 4;
     let tree = |number: usize| {
         let mut tree = ParseTree::new(alphabet).ok()?;
@@ -42,7 +45,7 @@ libfuzzer_sys::fuzz_target!(|input: (
     u8,
     u8,
     u16,
-    Vec<(u8, u8, u8)>,
+    Vec<Triple>,
     Vec<Damage<'_>>,
     Message<'_>
 )| {
