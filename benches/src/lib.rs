@@ -1,9 +1,11 @@
 //! What the benchmarks share: sample data, one interface to every coder, and the interleaved measurement.
 
+pub mod coder;
 pub mod coders;
 #[cfg(feature = "peers")]
 pub mod manual;
 pub mod measure;
+mod ours;
 #[cfg(feature = "peers")]
 mod peers;
 pub mod report;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use varfix::models::Histogram;
-use varfix_cli::chart::{self, Axis, Mark, Series};
+use varfix_explain::chart::{self, Axis, Mark, Series};
 
 use crate::measure::{self, Row};
 use crate::report::{geometric_mean, means};

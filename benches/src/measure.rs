@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use crate::coders::{Coder, Entry, SLACK, output_len};
+use crate::coder::{Coder, Entry, SLACK, output_len};
 
 /// One coder on one file. Speeds are in millions of original bytes a second, from the fastest pass.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]

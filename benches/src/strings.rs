@@ -7,20 +7,13 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use varfix::markov_vf::column::Column;
 
+use crate::coder::Strings;
 use crate::measure::{best_time, mbps};
 use crate::peers::FsstColumn;
 use crate::report::geometric_mean;
 
 /// Room after the decoded bytes, with which both sides stay on their fast paths.
 const SLACK: usize = 512;
-
-/// What is measured of either side. Both keep their strings back to back, with 32-bit offsets.
-pub(crate) trait Strings {
-    fn build(strings: &[&[u8]]) -> Self;
-    fn size(&self) -> usize;
-    /// Returns a function that decodes one string, or all if given `None`, and returns the length.
-    fn decoder(&self) -> impl Fn(Option<usize>, &mut [u8]) -> usize;
-}
 
 impl Strings for Column {
     fn build(strings: &[&[u8]]) -> Self {

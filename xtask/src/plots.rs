@@ -13,7 +13,7 @@ use varfix::models::{Distribution, MarkovSource, StateMachine};
 use varfix::tunstall::{Dictionary, Forest, Plural, Size};
 
 use crate::process;
-use varfix_cli::chart::{self, Axis, Mark, Series};
+use varfix_explain::chart::{self, Axis, Mark, Series};
 
 /// Writes the plots, or with `check` compares them with those on disk.
 pub(crate) fn run(check: bool) -> Result<()> {
@@ -86,7 +86,11 @@ impl<'a> Plot<'a> {
     fn svg(self, redundancy: Range<f64>) -> Result<String> {
         let bits = f64::from(*self.bits.start()) - 0.3..f64::from(*self.bits.end()) + 0.3;
         let x = Axis::linear("dictionary size M, as log₂ M", bits);
-        chart::svg(x, Axis::logarithmic("redundancy, bits per symbol", redundancy), &self.series)
+        Ok(chart::svg(
+            x,
+            Axis::logarithmic("redundancy, bits per symbol", redundancy),
+            &self.series,
+        )?)
     }
 }
 

@@ -7,7 +7,7 @@ use std::mem::MaybeUninit;
 // Named so that the linker keeps the library.
 extern crate zxc_sys;
 
-use crate::coders::{BLOCK, Coder, SLACK};
+use crate::coder::{BLOCK, Coder, SLACK};
 
 #[rustfmt::skip]
 unsafe extern "C" {

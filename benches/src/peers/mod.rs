@@ -4,8 +4,7 @@ mod kernel;
 
 use endio_bit::{BEBitReader, BEBitWriter};
 
-use crate::coders::{BLOCK, Coder, Entry, HEADER, WHOLE};
-use crate::strings::Strings;
+use crate::coder::{BLOCK, Coder, Entry, HEADER, Strings, WHOLE};
 
 pub(crate) const ALL: [Entry; 9] = [
     Entry::new("huff0", BLOCK, || Box::new(kernel::Huff0::new())),

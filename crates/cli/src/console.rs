@@ -26,11 +26,13 @@ pub(crate) fn warn(message: impl Display) {
 
 /// Writes to standard output.
 pub(crate) fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    stdout
-        .write_all(text.as_ref())
-        .and_then(|()| stdout.flush())
-        .context("cannot write to standard output")
+    print_with(|output| output.write_all(text.as_ref()))
+}
+
+/// Lets `write` write to standard output, in pieces of any size.
+pub(crate) fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut stdout = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    write(&mut stdout).and_then(|()| stdout.flush()).context("cannot write to standard output")
 }
 
 /// Whether whoever reads our output has stopped, as `head` does. That is no failure of ours.
@@ -49,7 +51,8 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
         return ExitCode::SUCCESS;
     }
     warn(format_args!("{error:#}"));
-    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+    let refused = matches!(error.downcast_ref(), Some(varfix_explain::Error::Request(_)));
+    ExitCode::from(if refused || error.is::<Usage>() { 2 } else { 1 })
 }
 
 /// A path as text that cannot steer the terminal.

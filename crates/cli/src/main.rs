@@ -1,14 +1,10 @@
 //! The `varfix` command.
 #![forbid(unsafe_code)]
 
-mod codes;
 mod commands;
 mod console;
 mod files;
-mod render;
 mod size;
-mod survey;
-mod table;
 
 use std::process::ExitCode;
 

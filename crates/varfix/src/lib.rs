@@ -1,6 +1,6 @@
 #![cfg_attr(feature = "frame", doc = include_str!("../README.md"))]
 #![cfg_attr(not(feature = "frame"), doc = "The varfix codec crates, each behind a feature.")]
-#![cfg_attr(not(feature = "frame"), no_std)]
+#![no_std]
 #![forbid(unsafe_code)]
 
 #[cfg(feature = "adaptive-huffman")]
@@ -18,15 +18,9 @@ pub use varfix_tunstall as tunstall;
 pub use varfix_analysis as analysis;
 
 #[cfg(feature = "generate")]
-pub mod generate;
+pub use varfix_generate as generate;
 #[cfg(feature = "tables")]
 pub mod tables;
 
 #[cfg(feature = "frame")]
-mod frame;
-#[cfg(feature = "frame")]
-pub use frame::{
-    Codec, CodecUsage, Error, Info, Loss, MAX_BLOCK_LEN, MAX_THREADS, Options, Reader, Recovery,
-    SeekReader, Table, Writer, compress, compress_with, decompress, decompress_with, inspect,
-    recover,
-};
+pub use varfix_frame::*;

@@ -1,11 +1,8 @@
 //! Tables that people write: those of `varfix code`, and the specs of the generator.
 #![no_main]
 
-#[allow(dead_code)]
-#[path = "../../../crates/cli/src/table/mod.rs"]
-mod table;
-
 use varfix::generate::{Format, Spec};
+use varfix_explain::Source;
 use varfix_fuzz::{Damage, damage};
 
 const TABLES: [&str; 5] = [
@@ -28,11 +25,9 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Damage<'_>>)| {
     damage(&mut bytes, &input.1);
     let text = String::from_utf8_lossy(&bytes);
     if which < TABLES.len() {
-        for table in [table::read(&bytes), table::read_list(&text)].into_iter().flatten() {
-            assert_eq!(
-                (table.symbols.len(), table.states.len()),
-                (table.source.alphabet_size(), table.source.states())
-            );
+        for source in [Source::from_table(&bytes), Source::from_list(&text)].into_iter().flatten() {
+            assert_eq!(source.symbols().len(), source.model().alphabet_size());
+            assert_eq!(source.states().len(), source.model().states());
         }
     } else if !text.contains("samples") && !text.contains("phrase") {
         // Those would read files, or train for seconds.

@@ -33,7 +33,7 @@ pub(super) fn check() -> Result<()> {
     }
     for folder in CRATES {
         let features: &[&str] = match folder {
-            "cli" | "bitio" => &[],
+            "cli" | "bitio" | "frame" | "generate" | "explain" => &[],
             "varfix" => &["tables", "frame", "analysis", "huffman,tunstall,serde"],
             _ => &["alloc", "serde"],
         };

@@ -11,8 +11,8 @@ use clap::ValueEnum;
 
 use crate::process::{self, cargo};
 
-/// The published crates, by folder.
-const CRATES: [&str; 9] = [
+/// The published crates, by folder. Each may depend only on those before it.
+const CRATES: [&str; 12] = [
     "bitio",
     "models",
     "huffman",
@@ -20,7 +20,10 @@ const CRATES: [&str; 9] = [
     "tunstall",
     "markov-vf",
     "analysis",
+    "frame",
+    "generate",
     "varfix",
+    "explain",
     "cli",
 ];
 

@@ -3,12 +3,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use serde_json::{Value, json};
+use varfix_explain::{Sample, Survey};
 
 use crate::console::{self, Usage};
 use crate::files::{Identity, Input, Output, Target, each_input, is_standard};
-use crate::render::{columns, page};
-use crate::survey::{Sample, Survey};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -24,46 +22,6 @@ pub(crate) struct Arguments {
     /// Overwrite OUT
     #[arg(short, long, requires = "html")]
     force: bool,
-}
-
-fn as_json(survey: &Survey) -> Value {
-    let entropies = survey.entropies.iter().enumerate().map(|(order, entropy)| {
-        json!({ "order": order, "bits": entropy.bits(), "reliable": entropy.is_reliable() })
-    });
-    let codecs = survey.trials.iter().map(|trial| {
-        json!({
-            "codec": trial.codec.name(),
-            "packed": trial.packed,
-            "rate": trial.rate(),
-            "encode_mbps": trial.encode_mbps,
-            "decode_mbps": trial.decode_mbps,
-        })
-    });
-    json!({
-        "file": survey.name,
-        "bytes": survey.sample.total,
-        "sampled": !survey.sample.is_whole(),
-        "sample_bytes": survey.sample.bytes.len(),
-        "entropy": entropies.collect::<Vec<_>>(),
-        "warnings": survey.warnings(),
-        "codecs": codecs.collect::<Vec<_>>(),
-        "recommended": survey.advice.recommended.name(),
-        "smallest": survey.advice.smallest.name(),
-        "fastest": survey.advice.fastest.name(),
-    })
-}
-
-fn as_text(survey: &Survey) -> String {
-    let warnings: String =
-        survey.warnings().iter().map(|text| format!("warning: {text}\n")).collect();
-    format!(
-        "{}: {}\n\n{}{warnings}\n{}\nrecommendation: {}\n",
-        survey.name,
-        survey.sample.describe(),
-        columns(&survey.entropy_rows(), &[1]),
-        columns(&survey.codec_rows(), &[1, 2, 3, 4]),
-        survey.advice.sentence(),
-    )
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
@@ -85,17 +43,21 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
             })
         };
         let output = arguments.html.clone().map(create).transpose()?;
-        let sample = Sample::take(&mut input)?;
+        let sample = if input.can_seek() {
+            Sample::spread_over(&mut input)
+        } else {
+            Sample::start_of(&mut input)
+        }?;
         input.hide_progress();
-        let survey = Survey::new(Input::name(input.path()), sample)?;
+        let survey = Survey::new(&Input::name(input.path()), sample)?;
         if let Some(mut output) = output {
-            output.write_all(page::html(&survey)?.as_bytes())?;
+            output.write_all(survey.html()?.as_bytes())?;
             output.commit(false)?;
         }
         match (page_only, arguments.json) {
             (true, _) => Ok(()),
-            (_, true) => console::print(format!("{:#}\n", as_json(&survey))),
-            (_, false) => console::print(as_text(&survey)),
+            (_, true) => console::print(survey.json()),
+            (_, false) => console::print(survey.text()),
         }
     }))
 }

@@ -4,7 +4,6 @@ mod analyzing;
 mod codes;
 mod compressing;
 mod docs;
-mod tables;
 mod training;
 #[cfg(unix)]
 mod unix;

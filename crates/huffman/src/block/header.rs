@@ -2,7 +2,7 @@
 
 use varfix_bitio::{BitReader, BitWriter, LsbFirst};
 
-use super::{Error, MAX_CODE_LEN, Table};
+use super::{Error, MAX_CODE_LEN};
 
 /// In place of a Rice parameter: the code has one symbol.
 const LONE_SYMBOL: u64 = 3;
@@ -13,6 +13,17 @@ pub(super) const KRAFT_ONE: u32 = 1 << MAX_CODE_LEN;
 
 /// With Rice parameter 2 a length takes at most 10 bits, and runs add at most 2 bits a symbol and 3 to start.
 pub(super) const MAX_LEN: usize = (2 + 3 + 256 * 12usize).div_ceil(8);
+
+/// The symbols that have a codeword, in ascending order, and their number.
+pub(super) const fn present(lengths: &[u8; 256]) -> ([u8; 256], usize) {
+    let (mut symbols, mut count, mut symbol) = ([0; 256], 0, 0);
+    while symbol < 256 {
+        symbols[count % 256] = symbol as u8;
+        count += (lengths[symbol] > 0) as usize;
+        symbol += 1;
+    }
+    (symbols, count)
+}
 
 /// Changes 0, -1, 1, -2, ... become 0, 1, 2, 3, ...
 fn zigzag(from: u8, to: u8) -> u8 {
@@ -28,7 +39,7 @@ fn write_bits(
     lengths: &[u8; 256],
     mut writer: BitWriter<LsbFirst>,
 ) -> Result<usize, varfix_bitio::Error> {
-    let (present, count) = super::table::present(lengths);
+    let (present, count) = present(lengths);
     let present = &present[..count];
     if let [only] = present {
         writer.write(LONE_SYMBOL, 2)?;
@@ -61,7 +72,12 @@ fn write_bits(
     writer.finish()
 }
 
-pub(super) fn read(input: &[u8]) -> Result<(Table, usize), Error> {
+/// Gives `build` the symbols that are present and all the lengths, and returns the bytes used too.
+#[inline]
+pub(super) fn read<T>(
+    input: &[u8],
+    build: impl FnOnce(&[u8], [u8; 256]) -> T,
+) -> Result<(T, usize), Error> {
     let mut reader = BitReader::<LsbFirst>::new(input);
     let (mut lengths, mut present, mut count) = ([0; 256], [0; 256], 0);
     let rice = reader.read(2).map_err(|_| Error::Truncated)?;
@@ -97,7 +113,7 @@ pub(super) fn read(input: &[u8]) -> Result<(Table, usize), Error> {
     if reader.align() != 0 {
         return Err(Error::InvalidPadding);
     }
-    Ok((Table::from_valid(&present[..count], lengths), (reader.position() / 8) as usize))
+    Ok((build(&present[..count], lengths), (reader.position() / 8) as usize))
 }
 
 /// A gamma code of at most 9 significant bits, in one step. Anything longer runs off the alphabet.

@@ -1,6 +1,6 @@
 use varfix_models::Histogram;
 
-use super::header::{self, KRAFT_ONE};
+use super::header::{self, KRAFT_ONE, present};
 use super::tree::Tree;
 use super::{Error, MAX_CODE_LEN, lengths, payload_bound};
 
@@ -85,13 +85,13 @@ impl Table {
         Ok(Self::from_valid(symbols.split_at(count).0, lengths))
     }
 
-    pub(super) const fn from_valid(present: &[u8], lengths: [u8; 256]) -> Self {
+    const fn from_valid(present: &[u8], lengths: [u8; 256]) -> Self {
         Self { tree: Tree::new(present, &lengths), lengths }
     }
 
     /// Reads what [`write`](Self::write) wrote from the start of `input`, and returns the bytes used too.
     pub fn read(input: &[u8]) -> Result<(Self, usize), Error> {
-        header::read(input)
+        header::read(input, Self::from_valid)
     }
 
     /// Writes the code lengths compactly and returns the number of bytes.
@@ -125,17 +125,6 @@ impl Table {
     pub(super) fn tree(&self) -> &Tree {
         &self.tree
     }
-}
-
-/// The symbols that have a codeword, in ascending order, and their number.
-pub(super) const fn present(lengths: &[u8; 256]) -> ([u8; 256], usize) {
-    let (mut symbols, mut count, mut symbol) = ([0; 256], 0, 0);
-    while symbol < 256 {
-        symbols[count % 256] = symbol as u8;
-        count += (lengths[symbol] > 0) as usize;
-        symbol += 1;
-    }
-    (symbols, count)
 }
 
 #[cfg(feature = "serde")]

@@ -8,8 +8,9 @@ use core::array::from_fn;
 use core::fmt;
 use core::hint::select_unpredictable;
 
+use super::Error;
+use super::kernel::prefetch::prefetch;
 use super::weighting::{DEPTHS, Node, total};
-use super::{Error, kernel};
 
 /// The bytes of history in the context at each depth.
 const ORDERS: [u32; DEPTHS] = [0, 1, 2, 3, 4, 5, 6, 8];
@@ -102,7 +103,7 @@ impl Contexts<'_> {
     #[inline(always)]
     pub(super) fn prefetch(&self, keys: &Keys, group: u8) {
         for &line in &keys.lines[2..] {
-            kernel::prefetch(self.words, (line as usize + usize::from(group)) * LINE);
+            prefetch(self.words, (line as usize + usize::from(group)) * LINE);
         }
     }
 

@@ -110,7 +110,7 @@ impl Encoder {
         if tree.only_symbol().is_none() {
             let contexts = self.memory.contexts(input.len(), memory_log)?;
             let side = Writing { input, words: &mut words };
-            kernel::run(Pass { contexts, tree: &tree, len: input.len(), side })?;
+            kernel::weighting::run(Pass { contexts, tree: &tree, len: input.len(), side })?;
         }
         words.finish()
     }
@@ -166,7 +166,7 @@ impl Decoder {
         } else {
             let contexts = self.memory.contexts(output.len(), first)?;
             let (len, side) = (output.len(), Reading { words: &mut words, output });
-            kernel::run(Pass { contexts, tree: &tree, len, side })?;
+            kernel::weighting::run(Pass { contexts, tree: &tree, len, side })?;
         }
         words.finish()
     }

@@ -3,15 +3,17 @@
 //! A vector kernel does as many whole steps as its slices have room for, which may be past the length asked for, and
 //! says how far it got. The portable kernel does whatever is left. Every function here is sound for any arguments:
 //! a slice without the stated margin is a panic, not an overrun.
+//!
+//! An x86-64 target without SSE2 is one for kernels and firmware, which may not touch vector registers at all.
 #![allow(unsafe_code)]
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
 #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
 mod neon;
 mod portable;
 #[cfg(any(
-    target_arch = "x86_64",
+    all(target_arch = "x86_64", target_feature = "sse2"),
     all(target_arch = "aarch64", target_endian = "little", target_feature = "neon")
 ))]
 mod shuffles;
@@ -35,7 +37,7 @@ pub struct Backend(Kind);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
     Portable,
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     Avx2,
     #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
     Neon,
@@ -47,7 +49,7 @@ macro_rules! vector {
         match $backend.0 {
             Kind::Portable => Default::default(),
             // SAFETY: only `detect` makes this variant, after finding AVX2, BMI2 and POPCNT.
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Kind::Avx2 => unsafe { avx2::$($call)+ },
             // SAFETY: the variant exists only where the target has NEON.
             #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
@@ -88,7 +90,7 @@ impl Backend {
 
     /// The fastest back end for this CPU. Without the `std` feature only what the build target guarantees is used.
     pub fn detect() -> Self {
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         if avx2::is_supported() {
             return Self(Kind::Avx2);
         }
@@ -102,7 +104,7 @@ impl Backend {
     pub fn name(self) -> &'static str {
         match self.0 {
             Kind::Portable => "portable",
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Kind::Avx2 => "avx2",
             #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
             Kind::Neon => "neon",

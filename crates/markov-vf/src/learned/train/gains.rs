@@ -7,7 +7,7 @@
 
 use alloc::vec::Vec;
 
-use super::grow::Phrase;
+use super::draft::Phrase;
 use super::parser::Parser;
 
 /// Savings hold for one change at a time, and a round makes many. Trusting them in part stops oscillation.

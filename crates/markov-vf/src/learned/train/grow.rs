@@ -1,10 +1,11 @@
-//! The forest in training, and the choice of which nodes it keeps.
+//! The choice of which nodes a draft keeps.
 //!
 //! A word that is followed by the same byte `n` times would have a child that is passed `n` times. So after a parse
 //! the nodes and their possible children compete on one scale, and each tree can grow by a level in each round.
 
 use alloc::vec::Vec;
 
+use super::draft::{Draft, Phrase};
 use super::gains::Gains;
 use super::parser::Parser;
 use super::sample::Sample;
@@ -14,25 +15,9 @@ const FIRST_BYTE_WORTH: f32 = 3.0;
 /// A node that saves less does not pay for its place in the stored table.
 const LEAST_WORTH: f32 = 1.5;
 
-/// A node.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Phrase {
-    pub(super) parent: u16,
-    pub(super) class: u16,
-    pub(super) tree: u8,
-    pub(super) len: u8,
-    /// How often the parser passed it, or would have.
-    pub(super) count: f32,
-}
-
-/// A forest in training.
-#[derive(Clone, Debug)]
-pub(super) struct Draft {
-    /// The roots, a node for the end of a message, the single bytes of tree 0, then the rest, each after its parent.
-    pub(super) phrases: Vec<Phrase>,
-    pub(super) trees: usize,
-    /// The tree that follows each byte.
-    pub(super) next_trees: [u8; 256],
+/// Memory that choosing reuses.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Selector {
     /// For each node, the worth and the size of the part of its subtree that has the best mean.
     bundles: Vec<[f32; 2]>,
     /// For each node its place in the order of merit, and the same for each tree.
@@ -41,72 +26,30 @@ pub(super) struct Draft {
     places: Vec<u16>,
 }
 
-impl Default for Draft {
-    fn default() -> Self {
-        Self {
-            phrases: Vec::new(),
-            trees: 0,
-            next_trees: [0; 256],
-            bundles: Vec::new(),
-            ranks: Vec::new(),
-            tree_ranks: Vec::new(),
-            places: Vec::new(),
-        }
-    }
-}
-
-impl Draft {
-    /// Starts again with empty trees, but for the single bytes in tree 0.
-    pub(super) fn reset(&mut self, sample: &Sample, trees: usize, next_trees: [u8; 256]) {
-        (self.trees, self.next_trees) = (trees, next_trees);
-        self.phrases.clear();
-        self.phrases.extend((0..trees as u8).map(|tree| Phrase { tree, ..Phrase::default() }));
-        self.phrases.push(Phrase { class: sample.end(), ..Phrase::default() });
-        self.phrases.extend((0..sample.end()).map(|class| Phrase {
-            class,
-            len: 1,
-            ..Phrase::default()
-        }));
-        self.tree_ranks.resize(trees.max(self.tree_ranks.len()), Vec::new());
-    }
-
-    /// The index of the first node that is a word.
-    pub(super) fn first_word(&self) -> usize {
-        self.trees + 1
-    }
-
-    /// Enters a child for the next selection.
-    #[inline]
-    pub(super) fn offer(&mut self, parent: u16, class: u16, count: u32) {
-        let Phrase { tree, len, .. } = self.phrases[usize::from(parent)];
-        self.phrases.push(Phrase { parent, class, tree, len: len + 1, count: count as f32 });
-    }
-
-    /// How many bytes the parser took beyond the first `len` of a word.
-    pub(super) fn bytes_beyond(&self, len: u8) -> u64 {
-        self.phrases.iter().map(|phrase| phrase.count as u64 * u64::from(phrase.len > len)).sum()
-    }
-
+impl Selector {
     /// Keeps the best nodes of each tree that `bits` can number, of up to `max_len` bytes.
     pub(super) fn select(
         &mut self,
+        draft: &mut Draft,
         sample: &Sample,
         parser: &Parser,
         gains: &Gains,
         bits: u32,
         max_len: u8,
     ) {
-        let fixed = self.first_word() + usize::from(sample.end());
+        let fixed = draft.first_word() + usize::from(sample.end());
         self.bundles.clear();
-        self.bundles.extend(self.phrases.iter().map(|phrase| match phrase.len {
+        self.bundles.extend(draft.phrases.iter().map(|phrase| match phrase.len {
             0 | 1 => [phrase.count * FIRST_BYTE_WORTH, 1.0],
             len if len > max_len => [0.0, 1.0],
-            _ => [gains.worth(parser, self.phrases[usize::from(phrase.parent)].class, phrase), 1.0],
+            _ => {
+                [gains.worth(parser, draft.phrases[usize::from(phrase.parent)].class, phrase), 1.0]
+            }
         }));
         // A poor node may be the only way to a good one, so the two are judged together.
-        for index in (fixed..self.phrases.len()).rev() {
+        for index in (fixed..draft.phrases.len()).rev() {
             let [worth, size] = self.bundles[index];
-            let parent = &mut self.bundles[usize::from(self.phrases[index].parent)];
+            let parent = &mut self.bundles[usize::from(draft.phrases[index].parent)];
             let joins = f32::from(worth * parent[1] > parent[0] * size);
             *parent = [parent[0] + joins * worth, parent[1] + joins * size];
         }
@@ -114,9 +57,10 @@ impl Draft {
         // No child outranks its parent, and ties go to the earlier node, so the winners form a tree.
         self.ranks.clear();
         self.ranks.resize(fixed, u64::MAX);
+        self.tree_ranks.resize(draft.trees.max(self.tree_ranks.len()), Vec::new());
         self.tree_ranks.iter_mut().for_each(Vec::clear);
         for (index, (phrase, [worth, size])) in
-            (0u32..).zip(self.phrases.iter().zip(&self.bundles)).skip(fixed)
+            (0u32..).zip(draft.phrases.iter().zip(&self.bundles)).skip(fixed)
         {
             let own = if phrase.len > max_len { 0 } else { (16.0 * worth / size) as u32 };
             let rank = u64::from(own).min(self.ranks[usize::from(phrase.parent)] >> 32) << 32
@@ -134,15 +78,15 @@ impl Draft {
 
         self.places.clear();
         self.places.extend(0..fixed as u16);
-        self.places.resize(self.phrases.len(), 0);
+        self.places.resize(draft.phrases.len(), 0);
         let mut kept = fixed;
-        for index in fixed..self.phrases.len() {
-            let phrase = self.phrases[index];
+        for index in fixed..draft.phrases.len() {
+            let phrase = draft.phrases[index];
             self.places[index] = kept as u16;
-            self.phrases[kept] =
+            draft.phrases[kept] =
                 Phrase { parent: self.places[usize::from(phrase.parent)], ..phrase };
             kept += usize::from(self.ranks[index] > bars[usize::from(phrase.tree)]);
         }
-        self.phrases.truncate(kept);
+        draft.phrases.truncate(kept);
     }
 }

@@ -1,6 +1,7 @@
 //! Learns a forest from data: parse with the forest so far, keep the strings that save most, and repeat.
 
 mod cluster;
+mod draft;
 mod gains;
 mod grow;
 mod parser;
@@ -11,8 +12,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use self::cluster::Clusterer;
+use self::draft::{Draft, Phrase};
 use self::gains::Gains;
-use self::grow::{Draft, Phrase};
+use self::grow::Selector;
 use self::parser::Parser;
 use self::plan::Shape;
 use self::sample::Sample;
@@ -62,6 +64,7 @@ pub(super) struct Trainer {
     sample: Sample,
     clusterer: Clusterer,
     draft: Draft,
+    selector: Selector,
     /// The nodes before this round, and before the round that took the fewest codewords.
     latest: Vec<Phrase>,
     best: Vec<Phrase>,
@@ -184,7 +187,7 @@ impl Trainer {
 
     /// Improves the draft, and returns how many codewords it took before.
     fn run(&mut self, round: &Round) -> u64 {
-        let Self { sample, draft, parser, gains, .. } = self;
+        let Self { sample, draft, selector, parser, gains, .. } = self;
         let window = &sample.symbols[round.window.clone()];
         parser.link(draft, sample);
         match round.measure {
@@ -200,7 +203,7 @@ impl Trainer {
         }
         parser.count(window);
         let codewords = parser.unlink(draft, [INERTIA * round.growth, 1.0 - INERTIA]);
-        draft.select(sample, parser, gains, round.bits, round.max_len);
+        selector.select(draft, sample, parser, gains, round.bits, round.max_len);
         codewords
     }
 

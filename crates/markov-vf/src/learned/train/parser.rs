@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use super::grow::Draft;
+use super::draft::Draft;
 use super::sample::Sample;
 
 /// Marks a cell that holds a child. Any other counts how often that child was missed.

@@ -15,7 +15,7 @@ pub(crate) const fn room_for(steps: usize) -> usize {
 /// Writes the codewords of the steps between the states of `trail`, and returns their number.
 #[inline]
 pub(super) fn gather(trail: &[u32], output: &mut [u16]) -> usize {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if x86::available() {
         // SAFETY: the CPU has the features.
         return unsafe { x86::gather(trail, output) };
@@ -36,7 +36,7 @@ fn portable(trail: &[u32], output: &mut [u16]) -> usize {
     })
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86 {
     use core::arch::x86_64::*;
 

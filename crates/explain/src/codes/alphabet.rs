@@ -1,0 +1,103 @@
+//! The names of symbols, and messages written with them.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result};
+
+use crate::text::visible;
+
+pub(crate) struct Alphabet {
+    names: Vec<String>,
+    /// What stands between the symbols of a word: nothing, unless some name is longer than a character.
+    joint: &'static str,
+    /// The symbols are bytes, so a message is its UTF-8.
+    of_bytes: bool,
+}
+
+fn byte_name(byte: u8) -> String {
+    if byte.is_ascii() { char::from(byte).into() } else { format!("\\x{byte:02X}") }
+}
+
+impl Alphabet {
+    pub(crate) fn new(names: Vec<String>) -> Self {
+        let joint = if names.iter().all(|name| name.chars().count() == 1) { "" } else { " " };
+        Self { names, joint, of_bytes: false }
+    }
+
+    pub(crate) fn of_bytes(bytes: &[u8]) -> Self {
+        Self { names: bytes.iter().copied().map(byte_name).collect(), joint: "", of_bytes: true }
+    }
+
+    pub(crate) fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// How many characters a symbol counts for against the limit on a listing.
+    pub(crate) fn spelling_cost(&self) -> u64 {
+        self.names.iter().map(|name| name.len().div_ceil(4) as u64).max().unwrap_or(1)
+    }
+
+    /// The symbols as they were named.
+    pub(crate) fn spell(&self, symbols: &[usize]) -> String {
+        let mut text = String::with_capacity(symbols.len());
+        for (index, &symbol) in symbols.iter().enumerate() {
+            if index > 0 && !self.joint.is_empty() {
+                text.push_str(self.joint);
+            }
+            text.push_str(&self.names[symbol]);
+        }
+        text
+    }
+
+    /// The symbols for people to read.
+    pub(crate) fn show(&self, symbols: &[usize]) -> String {
+        let names: Vec<String> =
+            symbols.iter().map(|&symbol| visible(&self.names[symbol])).collect();
+        names.join(self.joint)
+    }
+
+    /// The inverse of [`read`](Self::read).
+    pub(crate) fn message(&self, symbols: &[usize]) -> String {
+        let byte = |&symbol: &usize| match self.names[symbol].strip_prefix("\\x") {
+            Some(hex) => u8::from_str_radix(hex, 16).ok(),
+            None => self.names[symbol].bytes().next(),
+        };
+        let bytes = symbols.iter().map(byte).collect::<Option<Vec<u8>>>().filter(|_| self.of_bytes);
+        bytes.and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_else(|| self.spell(symbols))
+    }
+
+    /// Splits a message into symbols: at single spaces if that leaves only symbols, and otherwise by
+    /// longest match.
+    pub(crate) fn read(&self, text: &str) -> Result<Vec<usize>> {
+        let numbers: HashMap<&str, usize> =
+            self.names.iter().map(String::as_str).zip(0..).collect();
+        let unknown = |name: &str| format!("{name:?} is not a symbol of the source");
+        if self.of_bytes {
+            let number =
+                |name: String| numbers.get(&name[..]).copied().with_context(|| unknown(&name));
+            return text.bytes().map(byte_name).map(number).collect();
+        }
+        let spaced = text.split(' ').map(|name| numbers.get(name).copied()).collect();
+        if let (Some(message), " ") = (spaced, self.joint) {
+            return Ok(message);
+        }
+        let longest = self.names.iter().map(String::len).max().unwrap_or(0);
+        let (mut rest, mut message) = (text, Vec::new());
+        while let Some(first) = rest.chars().next() {
+            let matched = |len| Some((len, *numbers.get(rest.get(..len)?)?));
+            let len = match (1..=longest.min(rest.len())).rev().find_map(matched) {
+                Some((len, symbol)) => {
+                    message.push(symbol);
+                    len
+                }
+                None if first == ' ' && self.joint == " " => 1,
+                None if self.joint == " " => {
+                    anyhow::bail!(unknown(rest.split(' ').next().unwrap_or(rest)))
+                }
+                None => anyhow::bail!(unknown(&first.to_string())),
+            };
+            rest = &rest[len..];
+        }
+        Ok(message)
+    }
+}

@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+pub mod chart;
+
+mod codes;
+mod error;
+mod explanation;
+mod messages;
+mod render;
+mod request;
+mod sample;
+mod survey;
+mod table;
+mod text;
+mod verdict;
+
+pub use codes::Source;
+pub use error::Error;
+pub use explanation::{Explanation, Format};
+pub use request::{Kind, Request};
+pub use sample::Sample;
+pub use survey::Survey;
+pub use verdict::Verdict;

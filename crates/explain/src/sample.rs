@@ -1,0 +1,70 @@
+//! The part of a file that is measured.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+/// A piece is one block of the fast codecs, so that none of their blocks straddles two.
+const PIECE: usize = 128 << 10;
+/// Few enough for the slowest codec to take a second or two.
+const PIECES: usize = 16;
+const MAX_LEN: usize = PIECE * PIECES;
+
+/// At most 2 MiB of some data, for a [`Survey`](crate::Survey), which has an example.
+#[derive(Debug)]
+pub struct Sample {
+    pub(crate) bytes: Vec<u8>,
+    /// The length of the input; unknown for a long pipe.
+    pub(crate) total: Option<u64>,
+    /// Where each piece starts in the input, if there are several.
+    offsets: Vec<u64>,
+}
+
+impl Sample {
+    /// All of a short stream, or the start of a long one.
+    pub fn start_of(input: impl Read) -> io::Result<Self> {
+        let mut bytes = Vec::new();
+        input.take(MAX_LEN as u64 + 1).read_to_end(&mut bytes)?;
+        let total = (bytes.len() <= MAX_LEN).then_some(bytes.len() as u64);
+        bytes.truncate(MAX_LEN);
+        Ok(Self { bytes, total, offsets: Vec::new() })
+    }
+
+    /// All of a small input, or pieces from all over a large one. It must be at its start.
+    pub fn spread_over(mut input: impl Read + Seek) -> io::Result<Self> {
+        let start = Self::start_of(&mut input)?;
+        // Files under /proc report a length of 0.
+        let total = start.total.unwrap_or_else(|| input.seek(SeekFrom::End(0)).unwrap_or(0));
+        if total <= MAX_LEN as u64 {
+            return Ok(start);
+        }
+        let mut bytes = start.bytes;
+        let stride = (total - PIECE as u64) / (PIECES as u64 - 1);
+        let offsets: Vec<u64> = (0..PIECES as u64).map(|piece| piece * stride).collect();
+        for (&offset, piece) in offsets.iter().zip(bytes.chunks_mut(PIECE)) {
+            input.seek(SeekFrom::Start(offset))?;
+            input.read_exact(piece)?;
+        }
+        Ok(Self { bytes, total: Some(total), offsets })
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        self.total == Some(self.bytes.len() as u64)
+    }
+
+    /// Each run of consecutive bytes, with its offset.
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        let len = if self.offsets.is_empty() { self.bytes.len().max(1) } else { PIECE };
+        self.offsets.iter().copied().chain([0]).zip(self.bytes.chunks(len))
+    }
+
+    /// The size of the input, and what was taken of it.
+    pub(crate) fn describe(&self) -> String {
+        let len = self.bytes.len();
+        match self.total {
+            _ if self.is_whole() => format!("{len} bytes"),
+            Some(total) => {
+                format!("{total} bytes, sampled: {len} in {PIECES} evenly spaced pieces")
+            }
+            None => format!("a longer stream, sampled: its first {len} bytes"),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The entropy of some data, and each codec on it.
+
+mod codecs;
+mod page;
+
+use serde_json::json;
+use varfix::analysis::SampleEntropy;
+
+use self::codecs::{Advice, Trial};
+use crate::text::columns;
+use crate::{Error, Sample};
+
+/// The entropy of a sample, the size and speed of each codec on it, and which to use.
+///
+/// ```
+/// use varfix_explain::{Sample, Survey};
+///
+/// let survey = Survey::new("notes", Sample::start_of(&b"to be or not to be".repeat(20)[..])?)?;
+/// assert!(survey.text().starts_with("notes: 360 bytes"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Survey {
+    name: String,
+    sample: Sample,
+    /// By order, from 0.
+    entropies: Vec<SampleEntropy>,
+    trials: Vec<Trial>,
+    advice: Advice,
+}
+
+impl Survey {
+    /// Measures the sample, which takes up to a few seconds. Reports call it `name`.
+    pub fn new(name: &str, sample: Sample) -> Result<Self, Error> {
+        let entropy = |order| SampleEntropy::of(sample.pieces().map(|(_, bytes)| bytes), order);
+        let entropies = (0..=2).map(entropy).collect::<Result<_, _>>().map_err(Error::input)?;
+        let trials = codecs::try_all(&sample.bytes).map_err(Error::input)?;
+        let advice = Advice::new(&trials);
+        Ok(Self { name: name.to_owned(), sample, entropies, trials, advice })
+    }
+
+    /// The figures as an object.
+    pub fn json(&self) -> String {
+        let entropies = self.entropies.iter().enumerate().map(|(order, entropy)| {
+        json!({ "order": order, "bits": entropy.bits(), "reliable": entropy.is_reliable() })
+    });
+        let codecs = self.trials.iter().map(|trial| {
+            json!({
+                "codec": trial.codec.name(),
+                "packed": trial.packed,
+                "rate": trial.rate(),
+                "encode_mbps": trial.encode_mbps,
+                "decode_mbps": trial.decode_mbps,
+            })
+        });
+        let object = json!({
+            "file": self.name,
+            "bytes": self.sample.total,
+            "sampled": !self.sample.is_whole(),
+            "sample_bytes": self.sample.bytes.len(),
+            "entropy": entropies.collect::<Vec<_>>(),
+            "warnings": self.warnings(),
+            "codecs": codecs.collect::<Vec<_>>(),
+            "recommended": self.advice.recommended.name(),
+            "smallest": self.advice.smallest.name(),
+            "fastest": self.advice.fastest.name(),
+        });
+        format!("{object:#}\n")
+    }
+
+    /// The figures in columns.
+    pub fn text(&self) -> String {
+        let warnings: String =
+            self.warnings().iter().map(|text| format!("warning: {text}\n")).collect();
+        format!(
+            "{}: {}\n\n{}{warnings}\n{}\nrecommendation: {}\n",
+            self.name,
+            self.sample.describe(),
+            columns(&self.entropy_rows(), &[1]),
+            columns(&self.codec_rows(), &[1, 2, 3, 4]),
+            self.advice.sentence(),
+        )
+    }
+
+    /// A page of charts and code trees, which needs no other file.
+    pub fn html(&self) -> Result<String, Error> {
+        page::html(self).map_err(Error::input)
+    }
+
+    /// One for each order at which the sample is too small.
+    fn warnings(&self) -> Vec<String> {
+        let unreliable = self.entropies.iter().enumerate().filter(|(_, e)| !e.is_reliable());
+        let warning = |(order, _)| {
+            format!("the sample is too small for order {order}: the true entropy may be higher")
+        };
+        unreliable.map(warning).collect()
+    }
+
+    /// The heading and rows of the table of entropies.
+    fn entropy_rows(&self) -> Vec<Vec<String>> {
+        let row = |(order, entropy): (usize, &SampleEntropy)| {
+            vec![format!("order {order}"), format!("{:.4}", entropy.bits())]
+        };
+        let heading = vec!["entropy".to_owned(), "bits/byte".to_owned()];
+        [heading].into_iter().chain(self.entropies.iter().enumerate().map(row)).collect()
+    }
+
+    /// The heading and rows of the table of codecs.
+    fn codec_rows(&self) -> Vec<Vec<String>> {
+        let speed = |mbps: f64| format!("{mbps:.*}", usize::from(mbps < 100.0));
+        let row = |trial: &Trial| {
+            let shown = |text: String| if trial.bytes > 0 { text } else { "-".to_owned() };
+            vec![
+                trial.codec.to_string(),
+                trial.packed.to_string(),
+                shown(format!("{:.4}", trial.rate())),
+                shown(speed(trial.encode_mbps)),
+                shown(speed(trial.decode_mbps)),
+            ]
+        };
+        let heading =
+            ["codec", "bytes", "bits/byte", "encode MB/s", "decode MB/s"].map(str::to_owned);
+        [heading.to_vec()].into_iter().chain(self.trials.iter().map(row)).collect()
+    }
+}

@@ -1,0 +1,3 @@
+//! Tests of the public API. The worked examples run through the command, in its own tests.
+
+mod tables;

@@ -1,0 +1,150 @@
+//! Each codec's encoder and decoder, behind its id.
+
+use std::io;
+
+use varfix_adaptive_huffman::block as adaptive;
+use varfix_huffman::block as huffman;
+use varfix_markov_vf::{ctw, markov, phrase};
+use varfix_tunstall::block as tunstall;
+
+use crate::error::Cause;
+use crate::record::{Kind, Record};
+use crate::shared::Shared;
+use crate::table::Code;
+use crate::{Codec, Error, Table};
+
+/// Stored bytes are XORed with their checksum, so that a frame stored inside a frame cannot be mistaken for the outer
+/// one's records by someone who searches for them.
+pub(crate) fn mask(input: &[u8], checksum: u64, output: &mut [u8]) {
+    let ((words, tail), (output_words, output_tail)) =
+        (input.as_chunks::<8>(), output.as_chunks_mut::<8>());
+    for (output, word) in output_words.iter_mut().zip(words) {
+        *output = (u64::from_le_bytes(*word) ^ checksum).to_le_bytes();
+    }
+    for ((output, byte), key) in output_tail.iter_mut().zip(tail).zip(checksum.to_le_bytes()) {
+        *output = byte ^ key;
+    }
+}
+
+/// Declares a context of each kind for every codec, made when it is first asked for.
+macro_rules! contexts {
+    ($($codec:ident),+) => {
+        contexts!(Encoders of Encoder: $($codec),+);
+        contexts!(Decoders of Decoder: $($codec),+);
+    };
+    ($name:ident of $context:ident: $($codec:ident),+) => {
+        #[derive(Default)]
+        pub(crate) struct $name {
+            $($codec: Option<Box<$codec::$context>>,)+
+        }
+
+        impl $name {
+            $(pub(crate) fn $codec(&mut self) -> &mut $codec::$context {
+                self.$codec.get_or_insert_default()
+            })+
+        }
+    };
+}
+
+contexts!(huffman, tunstall, adaptive, markov, phrase, ctw);
+
+impl Encoders {
+    /// Codes a block with its own table. `None` if it does not fit.
+    pub(crate) fn compress(
+        &mut self,
+        codec: Codec,
+        input: &[u8],
+        output: &mut [u8],
+    ) -> io::Result<Option<usize>> {
+        Ok(match codec {
+            Codec::Stored => None,
+            Codec::Huffman => self.huffman().compress(input, output).ok(),
+            Codec::Tunstall => self.tunstall().compress(input, output).ok(),
+            Codec::Adaptive => self.adaptive().compress(input, output).ok(),
+            Codec::Markov => self.markov().compress(input, output).ok(),
+            Codec::Phrase => self.phrase().compress(input, output).ok(),
+            Codec::Ctw => match self.ctw().compress(input, output) {
+                // Storing the block instead would make the bytes depend on the machine.
+                Err(error @ ctw::Error::OutOfMemory { .. }) => {
+                    return Err(io::Error::new(io::ErrorKind::OutOfMemory, error));
+                }
+                result => result.ok(),
+            },
+        })
+    }
+
+    /// Codes a block with `table`. `None` if it does not fit, or has a byte that the table lacks.
+    pub(crate) fn encode(
+        &mut self,
+        table: &Table,
+        input: &[u8],
+        output: &mut [u8],
+    ) -> Option<usize> {
+        match table.code() {
+            Code::Huffman(table) => self.huffman().encode(table, input, output).ok(),
+            Code::Tunstall(table) => self.tunstall().encode(table, input, output).ok(),
+            Code::Markov(table) => self.markov().encode(table, input, output).ok(),
+            Code::Phrase(table) => self.phrase().encode(table, input, output).ok(),
+        }
+    }
+}
+
+impl Decoders {
+    /// Decodes a block into an `output` of its length, and checks it.
+    pub(crate) fn block(
+        &mut self,
+        record: &Record,
+        payload: &[u8],
+        shared: Option<&Shared>,
+        output: &mut [u8],
+    ) -> Result<(), Error> {
+        let Record { header, at } = *record;
+        let codec = header.codec()?;
+        let result = if header.kind == Kind::SharedBlock {
+            let table =
+                shared.map(Shared::table).transpose()?.filter(|table| table.codec() == codec);
+            self.decode(&table.ok_or(Error::NoTableInForce { at })?, payload, output)
+        } else {
+            self.decompress(codec, payload, header.checksum, output)
+        };
+        result.map_err(|cause| match cause.downcast_ref() {
+            Some(&error @ ctw::Error::OutOfMemory { .. }) => {
+                Error::Io(io::Error::new(io::ErrorKind::OutOfMemory, error))
+            }
+            _ => Error::DamagedBlock { at, codec, cause },
+        })?;
+        header.verify(output, at)
+    }
+
+    fn decompress(
+        &mut self,
+        codec: Codec,
+        input: &[u8],
+        checksum: u64,
+        output: &mut [u8],
+    ) -> Result<(), Cause> {
+        match codec {
+            Codec::Stored if input.len() != output.len() => {
+                return Err("its two lengths differ".into());
+            }
+            Codec::Stored => mask(input, checksum, output),
+            Codec::Huffman => self.huffman().decompress(input, output)?,
+            Codec::Tunstall => self.tunstall().decompress(input, output)?,
+            Codec::Adaptive => self.adaptive().decompress(input, output)?,
+            Codec::Markov => self.markov().decompress(input, output)?,
+            Codec::Phrase => self.phrase().decompress(input, output)?,
+            Codec::Ctw => self.ctw().decompress(input, output)?,
+        }
+        Ok(())
+    }
+
+    fn decode(&mut self, table: &Table, input: &[u8], output: &mut [u8]) -> Result<(), Cause> {
+        match table.code() {
+            Code::Huffman(table) => self.huffman().decode(table, input, output)?,
+            Code::Tunstall(table) => self.tunstall().decode(table, input, output)?,
+            Code::Markov(table) => self.markov().decode(table, input, output)?,
+            Code::Phrase(table) => self.phrase().decode(table, input, output)?,
+        }
+        Ok(())
+    }
+}

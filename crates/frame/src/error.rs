@@ -1,0 +1,269 @@
+use std::{fmt, io};
+
+use crate::Codec;
+
+/// Another crate's error.
+pub(crate) type Cause = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why a frame could not be written or read. Each `at` is a position in the compressed input, in bytes.
+///
+/// The `Read` and `Write` adapters wrap it in an [`io::Error`], and `Error::from` unwraps that again.
+///
+/// ```
+/// use std::io::Read;
+///
+/// let error = varfix_frame::Reader::new(&b"plain text"[..]).read_to_end(&mut Vec::new()).unwrap_err();
+/// assert!(matches!(varfix_frame::Error::from(error), varfix_frame::Error::NotVarfix));
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The underlying reader or writer failed.
+    Io(io::Error),
+    /// The input is empty.
+    Empty,
+    /// The input does not start with the magic number.
+    NotVarfix,
+    /// The frame has a format version that this release does not know.
+    #[non_exhaustive]
+    UnknownVersion {
+        /// That version.
+        version: u8,
+    },
+    /// A block names a codec that this release does not know.
+    #[non_exhaustive]
+    UnknownCodec {
+        /// The codec's id.
+        id: u8,
+    },
+    /// A record is of a kind that this release does not know.
+    #[non_exhaustive]
+    UnknownRecord {
+        /// The kind's id.
+        id: u8,
+    },
+    /// The input ends before the frame's end mark.
+    #[non_exhaustive]
+    Truncated {
+        /// Where the unfinished record starts.
+        at: u64,
+    },
+    /// Something other than a frame follows an end mark.
+    #[non_exhaustive]
+    TrailingData {
+        /// Where it starts.
+        at: u64,
+    },
+    /// A record's header fails its check.
+    #[non_exhaustive]
+    DamagedHeader {
+        /// Where the record starts.
+        at: u64,
+    },
+    /// A codec refused a block or a table.
+    #[non_exhaustive]
+    DamagedBlock {
+        /// Where the record starts.
+        at: u64,
+        /// The codec.
+        codec: Codec,
+        /// The codec's own error.
+        cause: Box<dyn std::error::Error + Send + Sync>,
+    },
+    /// A record's content does not match its checksum.
+    #[non_exhaustive]
+    ChecksumMismatch {
+        /// Where the record starts.
+        at: u64,
+    },
+    /// Blocks are missing, repeated or out of order.
+    #[non_exhaustive]
+    OutOfPlace {
+        /// Where the record starts.
+        at: u64,
+        /// The offset in the original that should come next.
+        expected: u64,
+        /// The offset that the record has.
+        found: u64,
+    },
+    /// An index does not describe the blocks before it.
+    #[non_exhaustive]
+    IndexMismatch {
+        /// Where the index starts.
+        at: u64,
+    },
+    /// Seeking needs an index where there is none.
+    #[non_exhaustive]
+    MissingIndex {
+        /// Where it should end.
+        at: u64,
+    },
+    /// A block needs a shared table, but none for its codec comes before it.
+    #[non_exhaustive]
+    NoTableInForce {
+        /// Where the record starts.
+        at: u64,
+    },
+    /// The frame was written with a [`Table`](crate::Table), and none was given.
+    #[non_exhaustive]
+    TableNeeded {
+        /// That table's id.
+        id: u64,
+        /// Its codec.
+        codec: Codec,
+    },
+    /// The frame was written with another [`Table`](crate::Table).
+    #[non_exhaustive]
+    WrongTable {
+        /// The id of the table that it was written with.
+        needed: u64,
+        /// The id of the table given.
+        given: u64,
+    },
+    /// A file does not start with the magic number of a `.vft`.
+    NotATable,
+    /// A `.vft` file is damaged.
+    #[non_exhaustive]
+    DamagedTable {
+        /// What is wrong with it.
+        cause: Box<dyn std::error::Error + Send + Sync>,
+    },
+    /// A `.vft` file is longer than [`Table::MAX_VFT_LEN`](crate::Table::MAX_VFT_LEN), or claims to be.
+    #[non_exhaustive]
+    TableTooLong {
+        /// The limit in bytes.
+        limit: usize,
+    },
+    /// A table was asked of a codec that has none.
+    #[non_exhaustive]
+    NotTrainable {
+        /// That codec.
+        codec: Codec,
+    },
+    /// The samples to train on are empty.
+    NoSamples,
+    /// A block is longer than [`MAX_BLOCK_LEN`](crate::MAX_BLOCK_LEN).
+    #[non_exhaustive]
+    BlockTooLong {
+        /// Its length in bytes.
+        len: u64,
+        /// The limit.
+        limit: usize,
+    },
+    /// A block length of zero was asked for.
+    ZeroBlockLen,
+    /// More than [`MAX_THREADS`](crate::MAX_THREADS) threads were asked for.
+    #[non_exhaustive]
+    TooManyThreads {
+        /// How many.
+        threads: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// The original is longer than the caller allows.
+    #[non_exhaustive]
+    OutputTooLong {
+        /// The caller's limit in bytes.
+        limit: u64,
+    },
+    /// The reader or writer was used again after an error.
+    Poisoned,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io(error) => error.fmt(f),
+            Self::Empty => {
+                f.write_str("the input is empty, so it is truncated or not in varfix format")
+            }
+            Self::NotVarfix => f.write_str("not in varfix format"),
+            Self::UnknownVersion { version } => {
+                write!(f, "written by a newer varfix (format version {version}), or damaged")
+            }
+            Self::UnknownCodec { id } => write!(f, "written by a newer varfix (codec {id})"),
+            Self::UnknownRecord { id } => write!(f, "written by a newer varfix (record kind {id})"),
+            Self::Truncated { at } => {
+                write!(f, "truncated: the data from byte {at} on is incomplete")
+            }
+            Self::TrailingData { at } => {
+                write!(f, "trailing data at byte {at} is not in varfix format")
+            }
+            Self::DamagedHeader { at } => write!(f, "damaged: bad block header at byte {at}"),
+            Self::DamagedBlock { at, codec, cause } => {
+                write!(f, "damaged: {codec} block at byte {at}: {cause}")
+            }
+            Self::ChecksumMismatch { at } => {
+                write!(f, "damaged: checksum mismatch in the block at byte {at}")
+            }
+            Self::OutOfPlace { at, expected, found } => {
+                write!(
+                    f,
+                    "damaged: the block at byte {at} is for offset {found}, but offset {expected} comes next"
+                )
+            }
+            Self::IndexMismatch { at } => {
+                write!(f, "damaged: the index at byte {at} does not match the blocks")
+            }
+            Self::MissingIndex { at } => {
+                write!(
+                    f,
+                    "truncated, damaged or followed by other data: no index ends at byte {at}"
+                )
+            }
+            Self::BlockTooLong { len, limit } => {
+                write!(f, "a block of {len} bytes is over the limit of {limit}")
+            }
+            Self::NoTableInForce { at } => {
+                write!(f, "damaged: the table for the block at byte {at} is missing")
+            }
+            Self::TableNeeded { id, codec } => {
+                write!(f, "missing table: it was compressed with the {codec} table {id:016x}")
+            }
+            Self::WrongTable { needed, given } => write!(
+                f,
+                "wrong table: it was compressed with table {needed:016x}, not {given:016x}"
+            ),
+            Self::NotATable => f.write_str("not a varfix table"),
+            Self::DamagedTable { cause } => write!(f, "damaged table: {cause}"),
+            Self::TableTooLong { limit } => {
+                write!(f, "the table is over the limit of {limit} bytes")
+            }
+            Self::NotTrainable { codec } => write!(f, "the {codec} codec has no table"),
+            Self::NoSamples => f.write_str("there is nothing to train on: the samples are empty"),
+            Self::ZeroBlockLen => f.write_str("a block must hold at least 1 byte"),
+            Self::TooManyThreads { threads, limit } => {
+                write!(f, "{threads} threads are over the limit of {limit}")
+            }
+            Self::OutputTooLong { limit } => {
+                write!(f, "the output is over the limit of {limit} bytes")
+            }
+            Self::Poisoned => f.write_str("the stream cannot go on after an error"),
+        }
+    }
+}
+
+// Each message includes its cause, so there is no `source` to repeat it.
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Io)
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(error) => error,
+            Error::Empty | Error::Truncated { .. } => {
+                Self::new(io::ErrorKind::UnexpectedEof, error)
+            }
+            Error::ZeroBlockLen | Error::TooManyThreads { .. } => {
+                Self::new(io::ErrorKind::InvalidInput, error)
+            }
+            Error::Poisoned => Self::other(error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}

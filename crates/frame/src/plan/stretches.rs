@@ -1,0 +1,158 @@
+//! Finds where the content of a span changes kind.
+//!
+//! The span is counted once, in short cells. Neighbours are then joined, cheapest first, for as long as one code for
+//! both costs less than a second table would.
+
+use std::ops::Range;
+
+use varfix_models::Histogram;
+
+pub(super) const CELL_LEN: usize = 16 << 10;
+
+type Counts = [u32; 256];
+
+/// What a cut leads to.
+#[derive(Clone, Copy)]
+pub(super) enum Cut {
+    /// A block with an order-0 table.
+    Block,
+    /// A learned dictionary.
+    Dictionary,
+}
+
+impl Cut {
+    /// The order-0 bits that it has to save. It is set above a table's size, as a table also takes time to build.
+    fn price(self) -> f32 {
+        8.0 * match self {
+            Self::Block => 200.0,
+            Self::Dictionary => 4000.0,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Cells {
+    /// Entry i counts the bytes before cell i.
+    totals: Vec<Counts>,
+    cell_len: usize,
+    input_len: usize,
+}
+
+impl Cells {
+    pub(super) fn count(&mut self, input: &[u8], cell_len: usize) {
+        (self.cell_len, self.input_len) = (cell_len, input.len());
+        let mut total = [0; 256];
+        self.totals.clear();
+        self.totals.push(total);
+        for cell in input.chunks(self.cell_len) {
+            total
+                .iter_mut()
+                .zip(Histogram::of(cell).counts())
+                .for_each(|(total, &count)| *total += count as u32);
+            self.totals.push(total);
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.totals.len() - 1
+    }
+
+    pub(super) fn bytes(&self, cells: &Range<usize>) -> Range<usize> {
+        cells.start * self.cell_len..self.input_len.min(cells.end * self.cell_len)
+    }
+
+    fn counts(&self, cells: &Range<usize>) -> Counts {
+        let (start, end) = (&self.totals[cells.start], &self.totals[cells.end]);
+        std::array::from_fn(|byte| end[byte] - start[byte])
+    }
+
+    pub(super) fn histogram(&self, cells: &Range<usize>) -> Histogram {
+        Histogram::from_counts(self.counts(cells).map(u64::from))
+            .expect("256 counts of 32 bits cannot overflow")
+    }
+
+    /// About the order-0 entropy of the cells, in bits for all of them.
+    fn bits(&self, cells: &Range<usize>) -> f32 {
+        let (counts, total) = (self.counts(cells), self.bytes(cells).len() as f32);
+        // Sums in separate lanes can be vectorised, and their order is fixed.
+        let mut lanes = [0.0; 8];
+        for counts in counts.as_chunks::<8>().0 {
+            for (lane, &count) in lanes.iter_mut().zip(counts) {
+                let count = count as i32 as f32;
+                *lane -= count * rough_log2(count / total);
+            }
+        }
+        lanes.iter().sum()
+    }
+
+    /// Joins neighbouring `parts` into stretches of one kind of content.
+    pub(super) fn join(
+        &self,
+        parts: impl Iterator<Item = Range<usize>>,
+        cut: Cut,
+    ) -> Vec<Range<usize>> {
+        let mut parts: Vec<(Range<usize>, f32)> =
+            parts.map(|part| (part.clone(), self.bits(&part))).collect();
+        let join = |pair: &[(Range<usize>, f32)]| {
+            self.bits(&(pair[0].0.start..pair[1].0.end)) - pair[0].1 - pair[1].1
+        };
+        // `costs[i]` is what joining parts i and i + 1 would add.
+        let mut costs: Vec<f32> = parts.windows(2).map(join).collect();
+        while let Some(i) = cheapest(&costs).filter(|&i| costs[i] < cut.price()) {
+            let (second, second_bits) = parts.remove(i + 1);
+            parts[i] = (parts[i].0.start..second.end, parts[i].1 + second_bits + costs.remove(i));
+            for neighbour in i.saturating_sub(1)..costs.len().min(i + 1) {
+                costs[neighbour] = join(&parts[neighbour..]);
+            }
+        }
+        parts.into_iter().map(|(cells, _)| cells).collect()
+    }
+
+    /// Divides `cells` evenly into the fewest blocks of at most `block_len` bytes.
+    pub(super) fn blocks(
+        &self,
+        cells: Range<usize>,
+        block_len: usize,
+    ) -> impl Iterator<Item = Range<usize>> + use<> {
+        let step = cells.len().div_ceil(cells.len().div_ceil(block_len / self.cell_len));
+        cells.clone().step_by(step).map(move |start| start..cells.end.min(start + step))
+    }
+}
+
+fn cheapest(costs: &[f32]) -> Option<usize> {
+    let least = costs.iter().copied().reduce(f32::min)?;
+    costs.iter().position(|&cost| cost == least)
+}
+
+/// The binary logarithm to within 10^-5, without branches, and the same on every platform. It is finite at zero.
+#[inline]
+fn rough_log2(x: f32) -> f32 {
+    let exponent = (x.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m = f32::from_bits((x.to_bits() as i32 - (exponent << 23)) as u32);
+    let z = (m - 1.0) / (m + 1.0);
+    exponent as f32 + 2.0 * std::f32::consts::LOG2_E * z * (1.0 + z * z * (1.0 / 3.0 + z * z * 0.2))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rough_entropy_is_close_to_the_exact_one() {
+        let input: Vec<u8> = (0..100_000u32).map(|i| (i % 251 * (i % 13) % 97) as u8).collect();
+        let mut cells = Cells::default();
+        cells.count(&input, CELL_LEN);
+        let exact = Histogram::of(&input).entropy() * input.len() as f64;
+        assert!((f64::from(cells.bits(&(0..cells.len()))) - exact).abs() < 2.0);
+    }
+
+    #[test]
+    fn cuts_fall_where_the_alphabet_changes() {
+        let part = |first: u8, cells: usize| (first..first + 8).cycle().take(cells * CELL_LEN);
+        let input: Vec<u8> = part(0, 3).chain(part(100, 1)).chain(part(0, 5)).collect();
+        let mut cells = Cells::default();
+        cells.count(&input, CELL_LEN);
+        assert_eq!(cells.join((0..9).map(|cell| cell..cell + 1), Cut::Block), [0..3, 3..4, 4..9]);
+        assert_eq!(cells.blocks(4..9, 4 * CELL_LEN).collect::<Vec<_>>(), [4..7, 7..9]);
+    }
+}
