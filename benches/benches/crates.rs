@@ -103,11 +103,13 @@ fn variable_to_fixed(suite: &mut Suite) {
 fn block_codecs(suite: &mut Suite) {
     for entry in coders::ours().into_iter().filter(|entry| entry.by_default) {
         suite.add(entry.name, "encode", |data| {
-            let (mut coder, mut packed) = ((entry.new)(), vec![0; coders::output_len(data.len())]);
+            let (mut coder, mut packed) =
+                ((entry.new)(), vec![0; varfix_benches::coder::output_len(data.len())]);
             move || coder.compress(&data, black_box(&mut packed))
         });
         suite.add(entry.name, "decode", |mut data| {
-            let (mut coder, mut packed) = ((entry.new)(), vec![0; coders::output_len(data.len())]);
+            let (mut coder, mut packed) =
+                ((entry.new)(), vec![0; varfix_benches::coder::output_len(data.len())]);
             let len = coder.compress(&data, &mut packed);
             move || coder.decompress(&packed[..len], data.len(), black_box(&mut data))
         });

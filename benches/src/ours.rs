@@ -6,7 +6,7 @@ use varfix::huffman::block as huffman;
 use varfix::markov_vf::{ctw, markov, phrase};
 use varfix::models::Histogram;
 use varfix::tunstall::block as tunstall;
-use varfix::{Options, tables};
+use varfix::{Compressor, Decompressor, Options, tables};
 
 use crate::coder::{BLOCK, Coder, Entry, HEADER, WHOLE};
 
@@ -28,8 +28,8 @@ pub(crate) fn all() -> Vec<Entry> {
         Entry::new("ctw", ctw::PREFERRED_BLOCK_LEN, || {
             Box::new((ctw::Encoder::new(), ctw::Decoder::new()))
         }),
-        Entry::new("frame", WHOLE, || Box::new(Options::new())).on_request(),
-        Entry::new("frame-fast", WHOLE, || Box::new(Options::new().fast())).on_request(),
+        Entry::new("frame", WHOLE, || frame(&Options::new())).on_request(),
+        Entry::new("frame-fast", WHOLE, || frame(&Options::new().fast())).on_request(),
     ]
 }
 
@@ -127,15 +127,17 @@ impl Coder for Hpack {
     }
 }
 
-/// The whole frame, with its checksums and buffers.
-impl Coder for Options {
+fn frame(options: &Options) -> Box<dyn Coder> {
+    Box::new((Compressor::with_options(options), Decompressor::with_options(options)))
+}
+
+/// The whole frame, with its checksums.
+impl Coder for (Compressor, Decompressor) {
     fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
-        let mut writer = varfix::Writer::with_options(std::io::Cursor::new(output), self);
-        std::io::Write::write_all(&mut writer, input).unwrap();
-        writer.finish().unwrap().position() as usize
+        self.0.compress_into(input, output).unwrap()
     }
 
     fn decompress(&mut self, input: &[u8], len: usize, output: &mut [u8]) {
-        std::io::Read::read_exact(&mut varfix::Reader::new(input), &mut output[..len]).unwrap();
+        self.1.decompress_into(input, &mut output[..len]).unwrap();
     }
 }

@@ -61,6 +61,8 @@ pub enum Error {
         /// The longest block allowed.
         limit: usize,
     },
+    /// A writer was given more after it had been finished.
+    Finished,
 }
 
 #[cfg(feature = "alloc")]
@@ -107,6 +109,7 @@ impl fmt::Display for Error {
             }
             Self::UnassignedCodeword => f.write_str("the input holds a word that no symbol has"),
             Self::Truncated => f.write_str("the input ends too early"),
+            Self::Finished => f.write_str("the stream has been finished"),
             Self::TrailingData => f.write_str("input remains after the message"),
             Self::InvalidPadding => f.write_str("the padding bits are not all zeros"),
             Self::OutputTooSmall => f.write_str("the output is too small"),

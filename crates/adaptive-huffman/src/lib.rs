@@ -27,7 +27,7 @@ mod variant;
 pub use coder::{Decoder, Encoder};
 pub use error::Error;
 #[cfg(feature = "std")]
-pub use stream::{Reader, Writer};
+pub use stream::{AutoFinish, Reader, Writer};
 #[cfg(feature = "alloc")]
 pub use varfix_bitio::BitVecWriter;
 pub use varfix_bitio::{BitReader, BitWriter, MsbFirst};

@@ -10,7 +10,7 @@ use varfix_tunstall::block as tunstall;
 use crate::error::Cause;
 use crate::record::{Kind, Record};
 use crate::shared::Shared;
-use crate::table::Code;
+use crate::table::{Code, expect_whole};
 use crate::{Codec, Error, Table};
 
 /// Stored bytes are XORed with their checksum, so that a frame stored inside a frame cannot be mistaken for the outer
@@ -30,7 +30,7 @@ pub(crate) fn mask(input: &[u8], checksum: u64, output: &mut [u8]) {
 macro_rules! contexts {
     ($($codec:ident),+) => {
         contexts!(Encoders of Encoder: $($codec),+);
-        contexts!(Decoders of Decoder: $($codec),+);
+        contexts!(Codecs of Decoder: $($codec),+);
     };
     ($name:ident of $context:ident: $($codec:ident),+) => {
         #[derive(Default)]
@@ -89,7 +89,65 @@ impl Encoders {
     }
 }
 
+/// What one thread decodes with.
+#[derive(Default)]
+pub(crate) struct Decoders {
+    codecs: Codecs,
+    carried: Carried,
+}
+
+/// The last table that was built from a record.
+#[derive(Default)]
+struct Carried {
+    /// Where that record starts in the input.
+    at: Option<u64>,
+    /// A dictionary is held by a context of its own, which blocks with their own tables do not disturb.
+    holders: Codecs,
+    other: Option<Table>,
+}
+
+impl Carried {
+    fn build(&mut self, codec: Codec, stored: &[u8]) -> Result<(), Cause> {
+        self.other = None;
+        let len = match codec {
+            Codec::Markov => self.holders.markov().read_and_hold(stored)?,
+            Codec::Phrase => self.holders.phrase().read_and_hold(stored)?,
+            _ => self.other.insert(Table::read(codec, stored)?).stored().len(),
+        };
+        expect_whole(len, stored)
+    }
+
+    fn decode(&mut self, codec: Codec, input: &[u8], output: &mut [u8]) -> Result<(), Cause> {
+        match (&self.other, codec) {
+            (Some(table), _) => self.holders.decode(table, input, output),
+            (None, Codec::Phrase) => Ok(self.holders.phrase().decode_held(input, output)?),
+            (None, _) => Ok(self.holders.markov().decode_held(input, output)?),
+        }
+    }
+}
+
 impl Decoders {
+    /// Starts another input, in which a table may stand in the same place as the last one.
+    pub(crate) fn forget_table(&mut self) {
+        self.carried.at = None;
+    }
+
+    /// Builds `shared`, unless it is ready.
+    pub(crate) fn prepare(&mut self, shared: &Shared) -> Result<(), Error> {
+        if let &Shared::Carried { codec, at, ref stored } = shared
+            && self.carried.at != Some(at)
+        {
+            self.forget_table();
+            self.carried.build(codec, stored).map_err(|cause| Error::DamagedBlock {
+                at,
+                codec,
+                cause,
+            })?;
+            self.carried.at = Some(at);
+        }
+        Ok(())
+    }
+
     /// Decodes a block into an `output` of its length, and checks it.
     pub(crate) fn block(
         &mut self,
@@ -101,11 +159,16 @@ impl Decoders {
         let Record { header, at } = *record;
         let codec = header.codec()?;
         let result = if header.kind == Kind::SharedBlock {
-            let table =
-                shared.map(Shared::table).transpose()?.filter(|table| table.codec() == codec);
-            self.decode(&table.ok_or(Error::NoTableInForce { at })?, payload, output)
+            let shared = shared
+                .filter(|shared| shared.codec() == codec)
+                .ok_or(Error::NoTableInForce { at })?;
+            self.prepare(shared)?;
+            match shared {
+                Shared::Supplied(table) => self.codecs.decode(table, payload, output),
+                Shared::Carried { .. } => self.carried.decode(codec, payload, output),
+            }
         } else {
-            self.decompress(codec, payload, header.checksum, output)
+            self.codecs.decompress(codec, payload, header.checksum, output)
         };
         result.map_err(|cause| match cause.downcast_ref() {
             Some(&error @ ctw::Error::OutOfMemory { .. }) => {
@@ -115,7 +178,9 @@ impl Decoders {
         })?;
         header.verify(output, at)
     }
+}
 
+impl Codecs {
     fn decompress(
         &mut self,
         codec: Codec,

@@ -160,7 +160,7 @@ pub enum Error {
         /// The limit.
         limit: usize,
     },
-    /// The original is longer than the caller allows.
+    /// The output is longer than the caller allows, or than the slice that it goes to.
     #[non_exhaustive]
     OutputTooLong {
         /// The caller's limit in bytes.
@@ -168,6 +168,13 @@ pub enum Error {
     },
     /// The reader or writer was used again after an error.
     Poisoned,
+    /// The writer was given more after it had been finished.
+    Finished,
+}
+
+/// Whether the stream is merely not ready, so that the call can be made again.
+pub(crate) fn is_transient(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut)
 }
 
 impl fmt::Display for Error {
@@ -239,6 +246,7 @@ impl fmt::Display for Error {
                 write!(f, "the output is over the limit of {limit} bytes")
             }
             Self::Poisoned => f.write_str("the stream cannot go on after an error"),
+            Self::Finished => f.write_str("the frame has been finished"),
         }
     }
 }
@@ -262,7 +270,7 @@ impl From<Error> for io::Error {
             Error::ZeroBlockLen | Error::TooManyThreads { .. } => {
                 Self::new(io::ErrorKind::InvalidInput, error)
             }
-            Error::Poisoned => Self::other(error),
+            Error::Poisoned | Error::Finished => Self::other(error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

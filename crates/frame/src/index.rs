@@ -1,6 +1,6 @@
 //! The index. It is written in pages, each after the records that it lists, so that no one has to hold all of it.
 
-use crate::record::{Header, Kind, checksum, read_varint, write_varint};
+use crate::record::{Header, Kind, checksum, read_varint, varint};
 
 /// The writer ends a page once it lists this many records.
 const FULL: usize = 4096;
@@ -9,49 +9,63 @@ pub(crate) const MAX_ENTRIES: usize = 1 << 14;
 /// A page ends with its record's length, so that it can be found from its end.
 pub(crate) const TRAILER_LEN: usize = 4;
 const DIGEST_LEN: usize = 8;
+/// Two numbers of at most 25 bits.
+pub(crate) const MAX_ENTRY_LEN: usize = 8;
+/// The most that a page's record takes beside its entries.
+pub(crate) const MAX_OVERHEAD: usize = Header::MAX_WRITTEN_LEN + DIGEST_LEN + TRAILER_LEN;
+
+/// The digest chains the checksums from the start of the frame, which exposes a sound block taken from another file.
+pub(crate) fn chain(digest: u64, header: &Header) -> u64 {
+    checksum(&header.checksum.to_le_bytes(), digest)
+}
 
 /// The page being gathered. The reader gathers one too, and compares it with what it finds.
 #[derive(Debug, Default)]
 pub(crate) struct Page {
     entries: Vec<u8>,
     count: usize,
-    /// Chains the checksums from the start of the frame, which exposes a sound block taken from another file.
     digest: u64,
+    /// The last page's record.
+    record: Vec<u8>,
 }
 
 impl Page {
+    /// Starts a frame.
+    pub(crate) fn restart(&mut self) {
+        self.entries.clear();
+        (self.count, self.digest) = (0, 0);
+    }
+
     pub(crate) fn add(&mut self, header: &Header, record_len: usize) {
-        write_varint(record_len as u64, &mut self.entries);
-        write_varint(header.len as u64, &mut self.entries);
+        self.entries.extend(varint(record_len as u64).chain(varint(header.len as u64)));
         self.count += 1;
-        self.digest = checksum(&header.checksum.to_le_bytes(), self.digest);
+        self.digest = chain(self.digest, header);
     }
 
     pub(crate) fn count(&self) -> usize {
         self.count
     }
 
-    pub(crate) fn is_full(&self) -> bool {
-        self.count >= FULL
+    /// What a writer puts before a span at `offset`: the page if it is full, or else nothing.
+    pub(crate) fn turn(&mut self, offset: u64) -> &[u8] {
+        if self.count >= FULL { self.finish(Kind::Index, offset) } else { &[] }
     }
 
     /// The record for this page, at `offset` in the original. A new page begins.
-    pub(crate) fn finish(&mut self, kind: Kind, offset: u64) -> Vec<u8> {
-        let mut payload = std::mem::take(&mut self.entries);
-        self.count = 0;
-        payload.extend(self.digest.to_le_bytes());
-        let payload_len = payload.len() + TRAILER_LEN;
+    pub(crate) fn finish(&mut self, kind: Kind, offset: u64) -> &[u8] {
+        let payload_len = self.entries.len() + DIGEST_LEN + TRAILER_LEN;
         let mut header =
             Header { kind, flushed: false, codec: 0, offset, len: 0, payload_len, checksum: 0 };
-
-        // The checksum covers the trailer, which depends on the header's length.
-        let mut record = Vec::new();
-        header.write(&mut record);
-        payload.extend(((record.len() + payload_len) as u32).to_le_bytes());
-        header.checksum = checksum(&payload, offset);
+        let (record, header_len) = (&mut self.record, header.written_len());
         record.clear();
-        header.write(&mut record);
-        record.extend(payload);
+        record.reserve(header_len + payload_len);
+        record.resize(header_len, 0);
+        record.append(&mut self.entries);
+        record.extend(self.digest.to_le_bytes());
+        record.extend(((header_len + payload_len) as u32).to_le_bytes());
+        header.checksum = checksum(&record[header_len..], offset);
+        header.write(record);
+        self.count = 0;
         record
     }
 }
@@ -63,13 +77,28 @@ pub(crate) struct Entry {
     pub(crate) len: u32,
 }
 
-/// The entries in a page's payload.
-pub(crate) fn parse(payload: &[u8]) -> Option<Vec<Entry>> {
-    let mut rest = &payload[..payload.len().checked_sub(DIGEST_LEN + TRAILER_LEN)?];
-    let mut entries = Vec::new();
-    while !rest.is_empty() && entries.len() < MAX_ENTRIES {
+/// The entries of a page that was read.
+#[derive(Clone, Default)]
+pub(crate) struct Entries<'a>(&'a [u8]);
+
+impl Iterator for Entries<'_> {
+    type Item = Entry;
+
+    /// It stops before a malformed entry.
+    fn next(&mut self) -> Option<Entry> {
+        let mut rest = self.0;
         let mut number = || u32::try_from(read_varint(&mut rest)?).ok();
-        entries.push(Entry { record_len: number()?, len: number()? });
+        let entry = Entry { record_len: number()?, len: number()? };
+        self.0 = rest;
+        Some(entry)
     }
-    rest.is_empty().then_some(entries)
+}
+
+/// The entries and the digest in a page's payload.
+pub(crate) fn parse(payload: &[u8]) -> Option<(Entries<'_>, u64)> {
+    let (entries, digest) =
+        payload[..payload.len().checked_sub(TRAILER_LEN)?].split_last_chunk::<DIGEST_LEN>()?;
+    let mut rest = Entries(entries);
+    rest.nth(MAX_ENTRIES - 1);
+    rest.0.is_empty().then_some((Entries(entries), u64::from_le_bytes(*digest)))
 }

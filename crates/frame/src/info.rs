@@ -34,7 +34,8 @@ pub struct CodecUsage {
 /// # Ok::<(), varfix_frame::Error>(())
 /// ```
 pub fn inspect(input: impl Read) -> Result<Info, Error> {
-    let (mut scanner, mut payload, mut info) = (Scanner::new(input), Vec::new(), Info::default());
+    let (mut scanner, mut payload, mut info) =
+        (Scanner::new(input, false), Vec::new(), Info::default());
     while let Some(Record { header, at }) = scanner.next(&mut payload, 0)? {
         info.frames += u64::from(header.kind == Kind::End);
         info.packed_len = scanner.position();

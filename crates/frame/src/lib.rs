@@ -2,12 +2,16 @@
 #![forbid(unsafe_code)]
 
 mod codec;
+mod compressor;
 mod contexts;
+mod decompressor;
 mod error;
 mod index;
 mod info;
 mod oneshot;
 mod options;
+mod order;
+mod pages;
 mod pipeline;
 mod plan;
 mod reader;
@@ -16,20 +20,27 @@ mod recover;
 mod scanner;
 mod seek;
 mod shared;
+mod sink;
 mod table;
+mod threads;
 mod vft;
 mod writer;
 
+use std::io::{self, BufRead, Read};
+
 pub use codec::Codec;
+pub use compressor::{Compressor, compress_bound};
+pub use decompressor::{Decompressor, frame_len};
 pub use error::Error;
 pub use info::{CodecUsage, Info, inspect};
 pub use oneshot::{compress, compress_with, decompress, decompress_with};
 pub use options::Options;
+pub use pages::original_len;
 pub use reader::Reader;
 pub use recover::{Loss, Recovery, recover};
 pub use seek::SeekReader;
 pub use table::Table;
-pub use writer::Writer;
+pub use writer::{AutoFinish, Writer};
 
 /// The most original bytes in one block.
 pub const MAX_BLOCK_LEN: usize = 1 << 24;
@@ -45,12 +56,19 @@ fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut buffer[..len]
 }
 
-/// `Read::read` for a reader whose own buffer is the only way to its bytes.
-fn read_buffered(reader: &mut impl std::io::BufRead, output: &mut [u8]) -> std::io::Result<usize> {
+/// `Read::read` for a reader with a buffer. First `direct` may decode into `output`, and says how much it did.
+fn read_buffered<R: BufRead>(
+    reader: &mut R,
+    output: &mut [u8],
+    direct: impl FnOnce(&mut R, &mut [u8]) -> io::Result<usize>,
+) -> io::Result<usize> {
     if output.is_empty() {
         return Ok(0);
     }
-    let len = std::io::Read::read(&mut reader.fill_buf()?, output)?;
+    if let len @ 1.. = direct(reader, output)? {
+        return Ok(len);
+    }
+    let len = reader.fill_buf()?.read(output)?;
     reader.consume(len);
     Ok(len)
 }

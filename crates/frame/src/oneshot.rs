@@ -1,8 +1,6 @@
 //! Whole buffers in, whole buffers out.
 
-use std::io::{self, BufRead, Write};
-
-use crate::{Error, Options, Reader, Writer};
+use crate::{Compressor, Decompressor, Error, Options, compress_bound};
 
 /// Compresses `input` into one frame, with the default options.
 ///
@@ -23,12 +21,12 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 /// # Ok::<(), varfix_frame::Error>(())
 /// ```
 pub fn compress_with(input: &[u8], options: &Options) -> Vec<u8> {
-    let mut writer = Writer::with_options(Vec::new(), options);
-    writer
-        .write_all(input)
-        .map_err(Error::from)
-        .and_then(|()| writer.finish())
-        .expect("only a lack of memory fails a write to a vector")
+    // Pages of zeros that are never written cost nothing.
+    let mut output = vec![0; compress_bound(input.len(), options)];
+    let len = Compressor::with_options(options).compress_into(input, &mut output);
+    output.truncate(len.expect("within the bound, only a lack of memory fails"));
+    output.shrink_to_fit();
+    output
 }
 
 /// Decompresses one or more frames, and refuses to produce more than `limit` bytes.
@@ -51,21 +49,5 @@ pub fn decompress(input: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
 /// # Ok::<(), varfix_frame::Error>(())
 /// ```
 pub fn decompress_with(input: &[u8], limit: usize, options: &Options) -> Result<Vec<u8>, Error> {
-    let mut reader = Reader::with_limit(input, options, limit as u64);
-    let mut output = Vec::new();
-    loop {
-        let bytes = reader.fill_buf()?;
-        let len = bytes.len();
-        if len == 0 {
-            return Ok(output);
-        }
-        if output.capacity() - output.len() < len {
-            // Double, but never past the limit.
-            output
-                .try_reserve_exact(len.max(output.len()).min(limit - output.len()))
-                .map_err(io::Error::from)?;
-        }
-        output.extend_from_slice(bytes);
-        reader.consume(len);
-    }
+    Decompressor::with_options(options).decompress_to_vec(input, limit)
 }

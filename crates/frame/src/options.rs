@@ -84,4 +84,9 @@ impl Options {
         };
         Ok(Self { threads, ..self })
     }
+
+    /// Lowers the number of [`threads`](Self::threads) to `limit`, or to 1.
+    pub fn limit_threads(self, limit: usize) -> Self {
+        Self { threads: self.threads.min(limit).max(1), ..self }
+    }
 }

@@ -1,21 +1,24 @@
-use crate::shared::Shared;
 use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 use std::{fmt, mem};
 
 use crate::contexts::Decoders;
+use crate::error::is_transient;
 use crate::pipeline::{Job, Pipeline};
-use crate::record::Kind;
-use crate::record::Record;
+use crate::record::{Kind, Record};
 use crate::scanner::Scanner;
+use crate::shared::Shared;
 use crate::{Error, Options, read_buffered, room};
 
-/// Consecutive blocks that one thread decodes.
+/// Consecutive blocks that one thread decodes. They have one table.
 #[derive(Default)]
 struct Batch {
     records: Vec<Record>,
     payloads: Vec<u8>,
-    shared: Option<Arc<Shared>>,
+    payloads_len: usize,
+    shared: Option<Arc<Shared<'static>>>,
+    /// The length of their content.
+    len: usize,
     content: Vec<u8>,
     /// The length of the content that passed its checksums.
     valid: usize,
@@ -23,28 +26,46 @@ struct Batch {
     error: Option<Error>,
 }
 
+impl Batch {
+    fn clear(&mut self) {
+        self.records.clear();
+        (self.payloads_len, self.len, self.valid) = (0, 0, 0);
+    }
+
+    /// Decodes to the start of `output`, and returns the length of the good content.
+    fn decode(&mut self, decoders: &mut Decoders, output: &mut [u8]) -> usize {
+        let (mut start, mut valid) = (0, 0);
+        for record in &self.records {
+            let payload = &self.payloads[start..][..record.header.payload_len];
+            let output = &mut output[valid..][..record.header.len];
+            if let Err(error) = decoders.block(record, payload, self.shared.as_deref(), output) {
+                output.fill(0);
+                self.error = Some(error);
+                break;
+            }
+            (start, valid) = (start + payload.len(), valid + output.len());
+        }
+        valid
+    }
+}
+
 impl Job for Batch {
     type Context = Decoders;
 
     fn run(&mut self, decoders: &mut Decoders) {
-        let mut start = 0;
-        for record in &self.records {
-            let payload = &self.payloads[start..start + record.header.payload_len];
-            let output = &mut room(&mut self.content, self.valid + record.header.len)[self.valid..];
-            if let Err(error) = decoders.block(record, payload, self.shared.as_deref(), output) {
-                self.error = Some(error);
-                return;
-            }
-            start += payload.len();
-            self.valid += output.len();
-        }
+        let mut content = mem::take(&mut self.content);
+        self.valid = self.decode(decoders, room(&mut content, self.len));
+        self.content = content;
     }
 }
 
 /// Decompresses one or more frames, back to back, from a stream. Its memory does not grow with the input.
 ///
-/// It hands out only bytes whose checksum has passed. An error comes after all the good bytes before it; from then on
-/// the reader refuses to go on.
+/// It hands out only bytes whose checksum has passed. With one thread, a block that fits the buffer given to `read` is
+/// decoded straight into it.
+///
+/// After `WouldBlock` or `TimedOut` from the stream nothing is lost, and the call can be made again. `Interrupted` is
+/// retried. Any other error comes after all the good bytes before it; from then on the reader refuses to go on.
 ///
 /// ```
 /// use std::io::Read;
@@ -58,19 +79,15 @@ impl Job for Batch {
 pub struct Reader<R> {
     scanner: Scanner<R>,
     options: Options,
-    shared: Option<Arc<Shared>>,
+    shared: Option<Arc<Shared<'static>>>,
+    gathering: Batch,
     pipeline: Pipeline<Batch>,
-    /// How much content to gather in a batch.
-    batch_len: usize,
     current: Batch,
     consumed: usize,
     state: State,
-    /// The most content allowed, and the content scanned so far.
-    limit: u64,
-    scanned: u64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum State {
     Scanning,
     /// More input may be long in coming, so what has been read is handed on first.
@@ -87,22 +104,37 @@ impl<R: Read> Reader<R> {
 
     /// A reader with the given options.
     pub fn with_options(input: R, options: &Options) -> Self {
-        Self::with_limit(input, options, u64::MAX)
+        Self::with_scanner(Scanner::new(input, false), options)
     }
 
-    pub(crate) fn with_limit(input: R, options: &Options, limit: u64) -> Self {
+    /// A reader of one frame that sits inside other data. It takes no byte from `input` beyond the frame's end mark.
+    ///
+    /// Once `read` has returned 0, `input` stands at the first byte after the frame. Headers are read a few bytes at a
+    /// time, so give it a buffered stream if the blocks are short.
+    ///
+    /// ```
+    /// use varfix_frame::{Options, Reader};
+    ///
+    /// let file = [&varfix_frame::compress(b"body")[..], b"footer"].concat();
+    /// let mut reader = Reader::single_frame(&file[..], &Options::new());
+    /// assert_eq!(std::io::read_to_string(&mut reader)?, "body");
+    /// assert_eq!(reader.into_inner(), b"footer");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn single_frame(input: R, options: &Options) -> Self {
+        Self::with_scanner(Scanner::new(input, true), options)
+    }
+
+    fn with_scanner(scanner: Scanner<R>, options: &Options) -> Self {
         Self {
-            scanner: Scanner::new(input),
+            scanner,
             options: options.clone(),
             shared: None,
+            gathering: Batch::default(),
             pipeline: Pipeline::new(options.threads),
-            // Alone, one block at a time stays in cache. Threads need enough work to pay for waking them.
-            batch_len: if options.threads > 1 { 1 << 20 } else { 1 },
             current: Batch::default(),
             consumed: 0,
             state: State::Scanning,
-            limit,
-            scanned: 0,
         }
     }
 
@@ -111,37 +143,40 @@ impl<R: Read> Reader<R> {
         self.scanner.get_ref()
     }
 
-    /// Returns the underlying reader, which may have been read beyond the bytes handed out.
+    /// The underlying reader. Reading from it before the frames have ended spoils them.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.scanner.get_mut()
+    }
+
+    /// Returns the underlying reader. Unless this reads a [`single_frame`](Self::single_frame) and has ended, that may
+    /// have been read beyond the bytes handed out.
     pub fn into_inner(self) -> R {
         self.scanner.into_inner()
     }
 
-    /// Reads blocks into `batch`, and returns the state that follows.
-    fn gather(&mut self, batch: &mut Batch) -> Result<State, Error> {
-        let (mut payloads_len, mut len) = (0, 0);
-        batch.shared = self.shared.clone();
-        while len.max(payloads_len) < self.batch_len && batch.records.len() < 4096 {
-            let Some(record) = self.scanner.next(&mut batch.payloads, payloads_len)? else {
+    /// Reads more blocks into `gathering`, and returns the state that follows them.
+    fn gather(&mut self) -> Result<State, Error> {
+        // Alone, one block at a time stays in cache. Threads need enough work to pay for waking them.
+        let wanted = if self.pipeline.is_parallel() { 1 << 20 } else { 1 };
+        let batch = &mut self.gathering;
+        batch.shared.clone_from(&self.shared);
+        while batch.len.max(batch.payloads_len) < wanted && batch.records.len() < 4096 {
+            let Some(record) = self.scanner.next(&mut batch.payloads, batch.payloads_len)? else {
                 return Ok(State::Ended);
             };
             let header = record.header;
             if header.kind.has_content() {
-                self.scanned += header.len as u64;
-                if self.scanned > self.limit {
-                    return Err(Error::OutputTooLong { limit: self.limit });
-                }
-                (payloads_len, len) = (payloads_len + header.payload_len, len + header.len);
+                batch.payloads_len += header.payload_len;
+                batch.len += header.len;
                 batch.records.push(record);
             } else {
-                let payload = &batch.payloads[payloads_len..][..header.payload_len];
-                let table =
-                    header.kind.is_table().then(|| Shared::new(&record, payload, &self.options));
-                self.shared = table.transpose()?.map(Arc::new);
+                let payload = &batch.payloads[batch.payloads_len..][..header.payload_len];
+                self.shared = Shared::after(&record, payload, &self.options)?
+                    .map(|shared| shared.into_owned().into());
             }
             if header.flushed || header.kind == Kind::End {
                 return Ok(State::Paused);
             }
-            // A batch has one table, which also bounds the memory that built tables take.
             if !header.kind.has_content() {
                 break;
             }
@@ -149,35 +184,35 @@ impl<R: Read> Reader<R> {
         Ok(State::Scanning)
     }
 
-    /// Makes the next batch current, or returns false at the end.
-    fn advance(&mut self) -> bool {
-        let mut spare = mem::take(&mut self.current);
-        self.consumed = 0;
-        loop {
-            while self.state == State::Scanning && !self.pipeline.is_full() {
-                let mut batch = mem::take(&mut spare);
-                batch.records.clear();
-                batch.valid = 0;
-                self.state = self.gather(&mut batch).unwrap_or_else(|error| {
-                    batch.error = Some(error);
-                    State::Ended
-                });
-                self.pipeline.submit(batch, self.state != State::Scanning);
+    /// Gathers a batch and starts it. If it is due now and fits `output`, it goes there; returns how much did.
+    fn start_batch(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        self.state = match self.gather() {
+            Ok(state) => state,
+            Err(Error::Io(error)) if is_transient(&error) => return Err(error),
+            Err(error) => {
+                self.gathering.error = Some(error);
+                State::Ended
             }
-            if let Some(batch) = self.pipeline.next() {
-                self.current = batch;
-                return true;
-            }
-            if self.state != State::Paused {
-                return false;
-            }
-            self.state = State::Scanning;
+        };
+        let last = self.state != State::Scanning;
+        if self.gathering.len <= output.len()
+            && let Some(decoders) = self.pipeline.at_once(last)
+        {
+            let len = self.gathering.decode(decoders, output);
+            self.current.error = self.gathering.error.take();
+            self.gathering.clear();
+            return Ok(len);
         }
+        // The current batch is used up, so its buffers serve again.
+        let spare = mem::take(&mut self.current);
+        self.consumed = 0;
+        self.pipeline.submit(mem::replace(&mut self.gathering, spare), last);
+        self.gathering.clear();
+        Ok(0)
     }
-}
 
-impl<R: Read> BufRead for Reader<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+    /// Works until content waits in `current`, or has gone to `output`, or has ended. Returns how much went to `output`.
+    fn advance(&mut self, output: &mut [u8]) -> io::Result<usize> {
         while self.consumed == self.current.valid {
             if self.state == State::Poisoned {
                 return Err(Error::Poisoned.into());
@@ -186,10 +221,27 @@ impl<R: Read> BufRead for Reader<R> {
                 self.state = State::Poisoned;
                 return Err(error.into());
             }
-            if !self.advance() {
-                break;
+            if self.state == State::Scanning && !self.pipeline.is_full() {
+                match self.start_batch(output) {
+                    Ok(0) => continue,
+                    // While the stream is not ready there is other content to hand on.
+                    Err(_) if !self.pipeline.is_empty() => {}
+                    result => return result,
+                }
+            }
+            match self.pipeline.next() {
+                Some(batch) => (self.current, self.consumed) = (batch, 0),
+                None if self.state == State::Paused => self.state = State::Scanning,
+                None => break,
             }
         }
+        Ok(0)
+    }
+}
+
+impl<R: Read> BufRead for Reader<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.advance(&mut [])?;
         Ok(&self.current.content[self.consumed..self.current.valid])
     }
 
@@ -200,12 +252,12 @@ impl<R: Read> BufRead for Reader<R> {
 
 impl<R: Read> Read for Reader<R> {
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        read_buffered(self, output)
+        read_buffered(self, output, Self::advance)
     }
 }
 
 impl<R> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Reader").field("scanned", &self.scanned).finish_non_exhaustive()
+        f.debug_struct("Reader").field("state", &self.state).finish_non_exhaustive()
     }
 }

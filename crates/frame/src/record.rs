@@ -80,6 +80,8 @@ impl Header {
     /// The first byte, the kind, the codec, three one-byte numbers, the checksum and the check.
     pub(crate) const MIN_LEN: usize = 3 + 3 + 8 + 2;
     pub(crate) const MAX_LEN: usize = 63;
+    /// With the shortest numbers, as writers have them: 63 bits and twice 25.
+    pub(crate) const MAX_WRITTEN_LEN: usize = 3 + (9 + 4 + 4) + 8 + 2;
     const MARK: u8 = 0x80;
     const FLUSHED: u8 = 0x80;
 
@@ -89,19 +91,28 @@ impl Header {
             .filter(|len| (Self::MIN_LEN..=Self::MAX_LEN).contains(len))
     }
 
-    pub(crate) fn write(&self, output: &mut Vec<u8>) {
-        let start = output.len();
-        output.extend([
-            0,
-            self.kind as u8 | if self.flushed { Self::FLUSHED } else { 0 },
-            self.codec,
-        ]);
-        for number in [self.offset, self.len as u64, self.payload_len as u64] {
-            write_varint(number, output);
+    fn numbers(&self) -> [u64; 3] {
+        [self.offset, self.len as u64, self.payload_len as u64]
+    }
+
+    pub(crate) fn written_len(&self) -> usize {
+        Self::MIN_LEN
+            + self.numbers().iter().map(|number| (number | 1).ilog2() as usize / 7).sum::<usize>()
+    }
+
+    /// Writes it to the start of `output`, which has room, and returns its length.
+    pub(crate) fn write(&self, output: &mut [u8]) -> usize {
+        let len = self.written_len();
+        let (fields, stored_check) = output[..len].split_at_mut(len - 2);
+        let kind = self.kind as u8 | if self.flushed { Self::FLUSHED } else { 0 };
+        fields[..3].copy_from_slice(&[Self::MARK | len as u8, kind, self.codec]);
+        let mut at = 3;
+        for number in self.numbers() {
+            varint(number).for_each(|byte| (fields[at], at) = (byte, at + 1));
         }
-        output.extend(self.checksum.to_le_bytes());
-        output[start] = Self::MARK | (output.len() + 2 - start) as u8;
-        output.extend(check(&output[start..]));
+        fields[at..].copy_from_slice(&self.checksum.to_le_bytes());
+        stored_check.copy_from_slice(&check(fields));
+        len
     }
 
     /// Parses the header at the start of `bytes`, which is at `at` in the input, and returns its length too.
@@ -170,12 +181,9 @@ fn check(fields: &[u8]) -> [u8; 2] {
 }
 
 /// LEB128: seven bits a byte, lowest first.
-pub(crate) fn write_varint(mut number: u64, output: &mut Vec<u8>) {
-    while number >= 0x80 {
-        output.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    output.push(number as u8);
+pub(crate) fn varint(number: u64) -> impl Iterator<Item = u8> {
+    let last = (number | 1).ilog2() / 7;
+    (0..last + 1).map(move |i| (number >> (7 * i)) as u8 | u8::from(i < last) << 7)
 }
 
 /// Reads up to 63 bits.

@@ -1,31 +1,47 @@
-//! Reads records in order and checks everything about them but their content.
+//! Reads the records of a stream in order. After an error from the stream it can go on where it stopped.
 
-use std::io::{BufReader, ErrorKind, Read};
+use std::io::{self, BufReader, ErrorKind, Read};
 
-use crate::index::{MAX_ENTRIES, Page};
-use crate::record::{Header, Kind, PREAMBLE, Record, check_preamble};
+use crate::order::Order;
+use crate::record::{Header, PREAMBLE, Record};
 use crate::{Error, room};
 
 #[derive(Debug)]
 pub(crate) struct Scanner<R> {
     input: BufReader<R>,
-    at: u64,
-    /// Inside a frame: the offset in its original, and its page so far.
-    frame: Option<(u64, Page)>,
+    single_frame: bool,
+    order: Order,
+    /// What has come of the next preamble or header, and how much of the payload after it.
+    head: [u8; Header::MAX_LEN],
+    head_len: usize,
+    payload_len: usize,
 }
 
 impl<R: Read> Scanner<R> {
-    pub(crate) fn new(input: R) -> Self {
+    /// For a `single_frame` it asks `input` for no byte beyond the end mark.
+    pub(crate) fn new(input: R, single_frame: bool) -> Self {
         // Enough for headers. Long payloads bypass it.
-        Self { input: BufReader::with_capacity(4096, input), at: 0, frame: None }
+        let input = BufReader::with_capacity(if single_frame { 0 } else { 4096 }, input);
+        Self {
+            input,
+            single_frame,
+            order: Order::default(),
+            head: [0; _],
+            head_len: 0,
+            payload_len: 0,
+        }
     }
 
     pub(crate) fn position(&self) -> u64 {
-        self.at
+        self.order.position()
     }
 
     pub(crate) fn get_ref(&self) -> &R {
         self.input.get_ref()
+    }
+
+    pub(crate) fn get_mut(&mut self) -> &mut R {
+        self.input.get_mut()
     }
 
     pub(crate) fn into_inner(self) -> R {
@@ -33,65 +49,45 @@ impl<R: Read> Scanner<R> {
     }
 
     /// Reads the next record, with its payload into `buffer` from `start` on. `None` at the end of the last frame.
+    ///
+    /// To resume after [`Error::Io`], call it with the same arguments.
     pub(crate) fn next(
         &mut self,
         buffer: &mut Vec<u8>,
         start: usize,
     ) -> Result<Option<Record>, Error> {
-        if self.frame.is_none() {
-            let mut preamble = PREAMBLE;
-            let len = read_up_to(&mut self.input, &mut preamble)?;
-            if len == 0 && self.at > 0 {
+        let Self { input, order, head, head_len, payload_len, .. } = self;
+        if !order.is_in_frame() {
+            if self.single_frame && order.position() > 0 {
                 return Ok(None);
             }
-            check_preamble(&preamble[..len], self.at)?;
-            self.at += len as u64;
-        }
-        let (offset, page) = self.frame.get_or_insert_default();
-        let at = self.at;
-
-        let mut bytes = [0; Header::MAX_LEN];
-        let mut len = read_up_to(&mut self.input, &mut bytes[..1])?;
-        let stated_len = Header::len_from(bytes[0]).unwrap_or(1);
-        len += read_up_to(&mut self.input, &mut bytes[1..stated_len])?;
-        let (header, header_len) = Header::parse(&bytes[..len], at)?;
-        if header.offset != *offset {
-            return Err(Error::OutOfPlace { at, expected: *offset, found: header.offset });
-        }
-        let payload = &mut room(buffer, start + header.payload_len)[start..];
-        if read_up_to(&mut self.input, payload)? < payload.len() {
-            return Err(Error::Truncated { at });
-        }
-        self.at += (header_len + payload.len()) as u64;
-        *offset += header.len as u64;
-
-        if header.kind.is_index() {
-            let empty = header.kind == Kind::Index && *offset == 0;
-            if empty || page.finish(header.kind, *offset) != [&bytes[..len], payload].concat() {
-                return Err(Error::IndexMismatch { at });
+            fill(input, &mut head[..PREAMBLE.len()], head_len)?;
+            if !order.preamble(&head[..std::mem::take(head_len)])? {
+                return Ok(None);
             }
-        } else if page.count() == MAX_ENTRIES {
-            return Err(Error::MissingIndex { at });
-        } else {
-            page.add(&header, header_len + payload.len());
         }
-        if header.kind == Kind::End {
-            self.frame = None;
-        }
-        Ok(Some(Record { header, at }))
+        fill(input, &mut head[..1], head_len)?;
+        let stated_len = Header::len_from(head[0]).filter(|_| *head_len > 0).unwrap_or(0);
+        fill(input, &mut head[..stated_len], head_len)?;
+        let (record, _) = order.header(&head[..*head_len])?;
+
+        let payload = &mut room(buffer, start + record.header.payload_len)[start..];
+        fill(input, payload, payload_len)?;
+        order.pass(&record, &head[..*head_len], &payload[..*payload_len])?;
+        (*head_len, *payload_len) = (0, 0);
+        Ok(Some(record))
     }
 }
 
-/// Fills `buffer` unless the input ends first, and returns the number of bytes read.
-pub(crate) fn read_up_to(input: &mut impl Read, buffer: &mut [u8]) -> Result<usize, Error> {
-    let mut len = 0;
-    while len < buffer.len() {
-        match input.read(&mut buffer[len..]) {
+/// Fills `buffer` from `len` on, unless the input ends first. `len` counts what has come, even after an error.
+pub(crate) fn fill(input: &mut impl Read, buffer: &mut [u8], len: &mut usize) -> io::Result<()> {
+    while *len < buffer.len() {
+        match input.read(&mut buffer[*len..]) {
             Ok(0) => break,
-            Ok(read) => len += read,
+            Ok(read) => *len += read,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(Error::Io(error)),
+            Err(error) => return Err(error),
         }
     }
-    Ok(len)
+    Ok(())
 }

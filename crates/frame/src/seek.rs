@@ -3,19 +3,20 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use crate::contexts::Decoders;
-use crate::index::{self, Entry, TRAILER_LEN};
-use crate::record::Record;
-use crate::record::{Header, Kind, PREAMBLE, check_preamble};
-use crate::scanner::read_up_to;
+use crate::index::{self, Entry};
+use crate::pages::{Frames, Page};
+use crate::record::{Header, Kind};
+use crate::scanner::fill;
 use crate::shared::Shared;
-use crate::{Error, MAX_BLOCK_LEN, Options, read_buffered, room};
+use crate::{Error, Options, read_buffered, room};
 
 /// Random access to the original bytes of a file of one or more frames.
 ///
 /// Opening reads the index. After that only the blocks that are asked for are read, each checked against its checksum.
-/// Unlike a [`Reader`](crate::Reader) it cannot notice a sound block that was put in from another file.
+/// A sound block that was put in from another file shows only in the digest, which is checked whenever all the blocks
+/// of a frame, or of one page of its index, are read in order. The error then comes in place of the last of them.
 ///
-/// It keeps one block, one page of the index, and a few words for every other page.
+/// A whole block that fits the buffer given to `read` is decoded straight into it. The reader keeps one other block, one page of the index, and a few words for every other page.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -33,21 +34,18 @@ pub struct SeekReader<R> {
     options: Options,
     decoders: Decoders,
     /// The table last used, and where its record starts.
-    shared: Option<(u64, Shared)>,
-    pages: Vec<PageSummary>,
+    shared: Option<(u64, Shared<'static>)>,
+    /// Each with where its blocks end in the whole original.
+    pages: Vec<(Page, u64)>,
     /// The number of the page in use, and its records.
-    page: Option<(usize, Vec<Place>)>,
+    page: Option<usize>,
+    places: Vec<Place>,
+    /// How many of them have been read in order, and the digest after those.
+    followed: (usize, u64),
     content: Vec<u8>,
     /// The part of the original that `content` holds.
     held: Range<u64>,
     position: u64,
-}
-
-struct PageSummary {
-    /// Where its record ends in the file.
-    end: u64,
-    /// Where its blocks end in the whole original.
-    content_end: u64,
 }
 
 /// A record, as the index describes it.
@@ -59,11 +57,10 @@ struct Place {
     entry: Entry,
 }
 
-struct Page {
-    header: Header,
-    places: Vec<Place>,
-    /// Where its first record starts, in the file and in its frame's original.
-    start: (u64, u64),
+impl Place {
+    fn is_table(&self) -> bool {
+        self.entry.len == 0
+    }
 }
 
 struct File<R> {
@@ -71,83 +68,12 @@ struct File<R> {
     buffer: Vec<u8>,
 }
 
-impl<R: Read + Seek> File<R> {
-    /// Up to `len` bytes from `at` on.
-    fn read(&mut self, at: u64, len: usize) -> Result<&[u8], Error> {
+impl<R: Read + Seek> Frames for File<R> {
+    fn bytes(&mut self, at: u64, len: usize) -> Result<&[u8], Error> {
         self.input.seek(SeekFrom::Start(at))?;
-        let len = read_up_to(&mut self.input, room(&mut self.buffer, len))?;
-        Ok(&self.buffer[..len])
-    }
-
-    /// The record at `at` and its payload, if it is `len` bytes long.
-    fn record(&mut self, at: u64, len: u32) -> Result<(Record, &[u8]), Error> {
-        if len as usize > MAX_BLOCK_LEN + Header::MAX_LEN {
-            return Err(Error::BlockTooLong { len: len.into(), limit: MAX_BLOCK_LEN });
-        }
-        let bytes = self.read(at, len as usize)?;
-        let (header, header_len) = Header::parse(bytes, at)?;
-        if header_len + header.payload_len != bytes.len() {
-            return Err(Error::DamagedHeader { at });
-        }
-        Ok((Record { header, at }, &bytes[header_len..]))
-    }
-
-    /// The page of the index whose record ends at `end`.
-    fn page(&mut self, end: u64) -> Result<Page, Error> {
-        let missing = || Error::MissingIndex { at: end };
-        let trailer =
-            self.read(end.checked_sub(TRAILER_LEN as u64).ok_or_else(missing)?, TRAILER_LEN)?;
-        let len = u32::from_le_bytes(trailer.try_into().map_err(|_| missing())?);
-        let at = end.checked_sub(len.into()).ok_or_else(missing)?;
-        let (header, payload) = match self.record(at, len) {
-            Ok((Record { header, .. }, payload)) if header.kind.is_index() => (header, payload),
-            Err(Error::Io(error)) => return Err(Error::Io(error)),
-            _ => return Err(missing()),
-        };
-        header.verify(payload, at)?;
-
-        let mut start = (at, header.offset);
-        let place = |&entry: &Entry| {
-            start = (
-                start.0.checked_sub(entry.record_len.into())?,
-                start.1.checked_sub(entry.len.into())?,
-            );
-            Some(Place { at: start.0, offset: start.1, entry })
-        };
-        let places =
-            index::parse(payload).and_then(|entries| entries.iter().rev().map(place).collect());
-        let mut places: Vec<Place> = places.ok_or(Error::IndexMismatch { at })?;
-        places.reverse();
-        Ok(Page { header, places, start })
-    }
-
-    /// Walks the pages back from the end of the file to its start.
-    fn pages(&mut self) -> Result<Vec<PageSummary>, Error> {
-        check_preamble(self.read(0, PREAMBLE.len())?, 0)?;
-        let mut end = self.input.seek(SeekFrom::End(0))?;
-        let mut lengths = Vec::new();
-        // Where the page must end in its frame's original, or 0 if it must end a frame.
-        let mut expected = 0;
-        while end > 0 || expected > 0 {
-            let Page { header, start: (at, offset), .. } = self.page(end)?;
-            if (header.kind == Kind::End) != (expected == 0)
-                || (expected > 0 && header.offset != expected)
-            {
-                return Err(Error::MissingIndex { at: end });
-            }
-            lengths.push((end, header.offset - offset));
-            (end, expected) = (at, offset);
-            if offset == 0 {
-                end = at.checked_sub(PREAMBLE.len() as u64).ok_or(Error::IndexMismatch { at })?;
-                check_preamble(self.read(end, PREAMBLE.len())?, end)?;
-            }
-        }
-        let mut content_end = 0u64;
-        let summary = |(end, len): (u64, u64)| {
-            content_end = content_end.checked_add(len).ok_or(Error::IndexMismatch { at: end })?;
-            Ok(PageSummary { end, content_end })
-        };
-        lengths.into_iter().rev().map(summary).collect()
+        let mut filled = 0;
+        fill(&mut self.input, room(&mut self.buffer, len), &mut filled)?;
+        Ok(&self.buffer[..filled])
     }
 }
 
@@ -160,7 +86,12 @@ impl<R: Read + Seek> SeekReader<R> {
     /// Like [`new`](Self::new), with options. It always decodes on the caller's thread.
     pub fn with_options(input: R, options: &Options) -> Result<Self, Error> {
         let mut file = File { input, buffer: Vec::new() };
-        let pages = file.pages()?;
+        let (end, mut pages) = (file.input.seek(SeekFrom::End(0))?, Vec::new());
+        let mut content_end = file.each_page(end, |page| pages.push((page, 0)))?;
+        for (page, end) in &mut pages {
+            (*end, content_end) = (content_end, content_end - page.len());
+        }
+        pages.reverse();
         Ok(Self {
             file,
             options: options.clone(),
@@ -168,6 +99,8 @@ impl<R: Read + Seek> SeekReader<R> {
             shared: None,
             pages,
             page: None,
+            places: Vec::new(),
+            followed: (0, 0),
             content: Vec::new(),
             held: 0..0,
             position: 0,
@@ -176,7 +109,7 @@ impl<R: Read + Seek> SeekReader<R> {
 
     /// The length of the original.
     pub fn len(&self) -> u64 {
-        self.pages.last().map_or(0, |page| page.content_end)
+        self.pages.last().map_or(0, |&(_, end)| end)
     }
 
     /// Whether the original is empty.
@@ -193,40 +126,78 @@ impl<R: Read + Seek> SeekReader<R> {
     fn load_table(&mut self, table: Option<Place>, block: Place) -> Result<bool, Error> {
         let Some(table) = table else { return Ok(false) };
         if self.shared.as_ref().is_none_or(|(at, _)| *at != table.at) {
-            if Header::parse(self.file.read(block.at, Header::MAX_LEN)?, block.at)?.0.kind
-                != Kind::SharedBlock
-            {
+            if self.file.header(block.at)?.kind != Kind::SharedBlock {
                 return Ok(false);
             }
             let (record, payload) = self.file.record(table.at, table.entry.record_len)?;
             if !record.header.kind.is_table() {
                 return Ok(false);
             }
-            self.shared = Some((table.at, Shared::new(&record, payload, &self.options)?));
+            self.shared =
+                Some((table.at, Shared::new(&record, payload, &self.options)?.into_owned()));
         }
         Ok(true)
     }
 
-    /// Decodes the block that holds `position`, which is within the original.
-    fn load(&mut self) -> Result<(), Error> {
+    /// Makes the page that holds `position` the one in use, and returns it with where it ends in the whole original.
+    fn load_page(&mut self) -> Result<(Page, u64), Error> {
+        let number = self.pages.partition_point(|&(_, end)| end <= self.position);
+        let (page, content_end) = self.pages[number];
+        if self.page != Some(number) {
+            let (now, entries) = self.file.page(page.end)?;
+            // The file may have changed since it was opened.
+            if now.record.header != page.record.header || now.start != page.start {
+                return Err(Error::IndexMismatch { at: page.record.at });
+            }
+            self.places.clear();
+            self.places.extend(entries.scan(page.start, |(at, offset), entry| {
+                let place = Place { at: *at, offset: *offset, entry };
+                (*at, *offset) =
+                    (*at + u64::from(entry.record_len), *offset + u64::from(entry.len));
+                Some(place)
+            }));
+            let digest = if page.start.1 == 0 { 0 } else { self.pages[number - 1].0.digest };
+            (self.page, self.followed) = (Some(number), (0, digest));
+        }
+        Ok((page, content_end))
+    }
+
+    /// Adds block `index` of `page` to the digest if all before it have been, and after the last compares that.
+    fn follow(&mut self, page: &Page, index: usize, header: &Header) -> Result<(), Error> {
+        let (next, mut digest) = self.followed;
+        let only_tables = |places: &[Place]| places.iter().all(Place::is_table);
+        if !self.places.get(next..index).is_some_and(only_tables) {
+            return Ok(());
+        }
+        let end =
+            if only_tables(&self.places[index + 1..]) { self.places.len() } else { index + 1 };
+        for place in &self.places[next..end] {
+            digest = index::chain(
+                digest,
+                &if place.is_table() { self.file.header(place.at)? } else { *header },
+            );
+        }
+        if end == self.places.len() && digest != page.digest {
+            return Err(Error::IndexMismatch { at: page.record.at });
+        }
+        self.followed = (end, digest);
+        Ok(())
+    }
+
+    /// Decodes the block at `position`, unless it is held or there is none. If it starts there and fits `output` it
+    /// goes there and is passed; returns how much did.
+    fn load(&mut self, output: &mut [u8]) -> Result<usize, Error> {
+        if self.position >= self.len() || self.held.contains(&self.position) {
+            return Ok(0);
+        }
         self.held = 0..0;
-        let number = self.pages.partition_point(|page| page.content_end <= self.position);
-        let PageSummary { end, content_end } = self.pages[number];
-        let places = match &mut self.page {
-            Some((held, places)) if *held == number => places,
-            other => &other.insert((number, self.file.page(end)?.places)).1,
-        };
-        let mismatch = || Error::IndexMismatch { at: end };
-        let place_end = |place: &Place| place.offset + u64::from(place.entry.len);
-        let offset =
-            places.last().and_then(|last| place_end(last).checked_sub(content_end - self.position));
-        let offset = offset.ok_or_else(mismatch)?;
-        let (before, &place) =
-            match places.split_at(places.partition_point(|place| place_end(place) <= offset)) {
-                (before, [place, ..]) => (before, place),
-                _ => return Err(mismatch()),
-            };
-        let table = before.iter().rfind(|place| place.entry.len == 0).copied();
+        let (page, content_end) = self.load_page()?;
+        let offset = page.record.header.offset - (content_end - self.position);
+        let index = self
+            .places
+            .partition_point(|place| place.offset + u64::from(place.entry.len) <= offset);
+        let (place, table) =
+            (self.places[index], self.places[..index].iter().copied().rfind(Place::is_table));
         let shared = self.load_table(table, place)?;
 
         let (record, payload) = self.file.record(place.at, place.entry.record_len)?;
@@ -238,14 +209,22 @@ impl<R: Read + Seek> SeekReader<R> {
                 found: header.offset,
             });
         }
-        let start =
-            offset.checked_sub(place.offset).and_then(|into| self.position.checked_sub(into));
-        let start =
-            start.filter(|_| header.len == place.entry.len as usize).ok_or_else(mismatch)?;
+        if header.len != place.entry.len as usize {
+            return Err(Error::IndexMismatch { at: page.record.at });
+        }
         let shared = self.shared.as_ref().filter(|_| shared).map(|(_, shared)| shared);
-        self.decoders.block(&record, payload, shared, room(&mut self.content, header.len))?;
+        let direct = offset == place.offset && header.len <= output.len();
+        let content =
+            if direct { &mut output[..header.len] } else { room(&mut self.content, header.len) };
+        self.decoders.block(&record, payload, shared, content).inspect_err(|_| content.fill(0))?;
+        self.follow(&page, index, &header)?;
+        if direct {
+            self.position += header.len as u64;
+            return Ok(header.len);
+        }
+        let start = self.position - (offset - place.offset);
         self.held = start..start + header.len as u64;
-        Ok(())
+        Ok(0)
     }
 }
 
@@ -254,9 +233,7 @@ impl<R: Read + Seek> BufRead for SeekReader<R> {
         if self.position >= self.len() {
             return Ok(&[]);
         }
-        if !self.held.contains(&self.position) {
-            self.load()?;
-        }
+        self.load(&mut [])?;
         Ok(&self.content[(self.position - self.held.start) as usize
             ..(self.held.end - self.held.start) as usize])
     }
@@ -268,7 +245,7 @@ impl<R: Read + Seek> BufRead for SeekReader<R> {
 
 impl<R: Read + Seek> Read for SeekReader<R> {
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        read_buffered(self, output)
+        read_buffered(self, output, |this, output| Ok(this.load(output)?))
     }
 }
 

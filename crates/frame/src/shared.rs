@@ -1,34 +1,32 @@
 //! The table in force: the one that the last table record carried or named.
 
-use std::sync::OnceLock;
+use std::borrow::Cow;
 
-use crate::record::Kind;
-use crate::record::Record;
+use crate::record::{Kind, Record};
 use crate::{Codec, Error, Options, Table};
 
-pub(crate) enum Shared {
+#[derive(Clone)]
+pub(crate) enum Shared<'a> {
     Supplied(Table),
-    /// Built by the first thread that needs it, so that the one which reads the input is not held up.
+    /// Built by each thread that needs it, in memory that the thread reuses.
     Carried {
         codec: Codec,
         at: u64,
-        stored: Vec<u8>,
-        built: OnceLock<Option<Table>>,
+        stored: Cow<'a, [u8]>,
     },
 }
 
-impl Shared {
-    pub(crate) fn new(record: &Record, payload: &[u8], options: &Options) -> Result<Self, Error> {
+impl<'a> Shared<'a> {
+    pub(crate) fn new(
+        record: &Record,
+        payload: &'a [u8],
+        options: &Options,
+    ) -> Result<Self, Error> {
         let Record { header, at } = *record;
         header.verify(payload, at)?;
         let codec = header.codec()?;
         if header.kind == Kind::Table {
-            return Ok(Self::Carried {
-                codec,
-                at,
-                stored: payload.to_vec(),
-                built: OnceLock::new(),
-            });
+            return Ok(Self::Carried { codec, at, stored: payload.into() });
         }
         let id = table_id(record, payload)?;
         match options.supplied_table() {
@@ -38,17 +36,28 @@ impl Shared {
         }
     }
 
-    pub(crate) fn table(&self) -> Result<Table, Error> {
-        let (codec, at, stored, built) = match self {
-            Self::Supplied(table) => return Ok(table.clone()),
-            Self::Carried { codec, at, stored, built } => (*codec, *at, stored, built),
-        };
-        match built.get_or_init(|| Table::read(codec, stored).ok()) {
-            Some(table) => Ok(table.clone()),
-            // Errors cannot be cloned, so each caller reads the table again for its own.
-            None => {
-                Table::read(codec, stored).map_err(|cause| Error::DamagedBlock { at, codec, cause })
+    /// What is in force after a record that has no content.
+    pub(crate) fn after(
+        record: &Record,
+        payload: &'a [u8],
+        options: &Options,
+    ) -> Result<Option<Self>, Error> {
+        record.header.kind.is_table().then(|| Self::new(record, payload, options)).transpose()
+    }
+
+    pub(crate) fn into_owned(self) -> Shared<'static> {
+        match self {
+            Self::Supplied(table) => Shared::Supplied(table),
+            Self::Carried { codec, at, stored } => {
+                Shared::Carried { codec, at, stored: stored.into_owned().into() }
             }
+        }
+    }
+
+    pub(crate) fn codec(&self) -> Codec {
+        match self {
+            Self::Supplied(table) => table.codec(),
+            Self::Carried { codec, .. } => *codec,
         }
     }
 }

@@ -84,8 +84,13 @@ impl Code {
                     return Err(Error::NotTrainable { codec }.into());
                 }
             };
-        if len == bytes.len() { Ok(code) } else { Err("bytes are left after the table".into()) }
+        expect_whole(len, bytes).map(|()| code)
     }
+}
+
+/// Checks that a table of `len` bytes is all of `stored`.
+pub(crate) fn expect_whole(len: usize, stored: &[u8]) -> Result<(), Cause> {
+    if len == stored.len() { Ok(()) } else { Err("bytes are left after the table".into()) }
 }
 
 impl Table {

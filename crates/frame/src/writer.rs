@@ -1,18 +1,41 @@
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::{fmt, mem};
 
+use crate::error::is_transient;
 use crate::index::Page;
-use crate::pipeline::Pipeline;
-use crate::plan::{Span, span_len};
-use crate::record::{Kind, PREAMBLE};
+use crate::pipeline::{Job, Pipeline};
+use crate::plan::{Coded, Planner, span_len};
+use crate::record::Kind;
+use crate::sink::Sink;
 use crate::{Error, Options};
+
+/// A span of the input, and then its records.
+#[derive(Default)]
+struct Span {
+    options: Options,
+    offset: u64,
+    input: Vec<u8>,
+    coded: Coded,
+    failure: Option<io::Error>,
+}
+
+impl Job for Span {
+    type Context = Planner;
+
+    fn run(&mut self, planner: &mut Planner) {
+        self.failure = planner.code(&self.options, self.offset, &self.input, &mut self.coded).err();
+    }
+}
 
 /// Compresses what is written to it into one frame. Its memory does not grow with the input.
 ///
-/// The frame is whole only after [`finish`](Self::finish). A writer that is just dropped leaves a frame that readers
-/// report as truncated, so that a failed producer cannot pass for a complete one. After an error it refuses to go on.
+/// The frame is whole only after [`finish`](Self::finish) or [`try_finish`](Self::try_finish). A writer that is just
+/// dropped leaves a frame that readers report as truncated, so that a failed producer cannot pass for a complete one.
 ///
 /// [`flush`](Write::flush) ends the block early, and a [`Reader`](crate::Reader) then has everything written so far.
+///
+/// After `WouldBlock` or `TimedOut` from the stream nothing is lost, and the call can be made again. `Interrupted` is
+/// retried. After any other error it refuses to go on.
 ///
 /// ```
 /// use std::io::Write;
@@ -26,18 +49,17 @@ use crate::{Error, Options};
 /// ```
 #[must_use = "the frame is incomplete until `finish` is called"]
 pub struct Writer<W: Write> {
-    /// Gathers headers and short payloads. Long payloads bypass it.
-    output: BufWriter<W>,
+    sink: Sink<W>,
     options: Options,
+    span_len: usize,
+    /// After a write this is never empty, so that a flush always has a block to mark.
     filling: Span,
-    /// A span whose buffers can be used again.
-    spare: Option<Span>,
     pipeline: Pipeline<Span>,
     page: Page,
-    /// The original bytes handed to the pipeline.
-    submitted: u64,
-    /// The original bytes whose records are written; `None` before the preamble.
-    written: Option<u64>,
+    /// The original bytes before `filling`.
+    offset: u64,
+    /// Whether the sink has the end mark.
+    ended: bool,
     poisoned: bool,
 }
 
@@ -50,96 +72,139 @@ impl<W: Write> Writer<W> {
     /// A writer with the given options.
     pub fn with_options(output: W, options: &Options) -> Self {
         Self {
-            output: BufWriter::with_capacity(16 << 10, output),
+            sink: Sink::new(output),
             options: options.clone(),
+            span_len: span_len(options),
             filling: Span::default(),
-            spare: None,
             pipeline: Pipeline::new(options.threads),
             page: Page::default(),
-            submitted: 0,
-            written: None,
+            offset: 0,
+            ended: false,
             poisoned: false,
         }
     }
 
     /// The underlying writer.
     pub fn get_ref(&self) -> &W {
-        self.output.get_ref()
+        self.sink.get_ref()
+    }
+
+    /// The underlying writer. Writing to it before the frame has ended spoils the frame.
+    pub fn get_mut(&mut self) -> &mut W {
+        self.sink.get_mut()
     }
 
     /// Writes the last blocks and the end mark, flushes, and returns the underlying writer.
     pub fn finish(mut self) -> Result<W, Error> {
-        self.guarded(|this| {
-            this.drain(false)?;
-            let offset = this.begin()?;
-            this.output.write_all(&this.page.finish(Kind::End, offset))?;
-            this.output.flush()
-        })?;
-        Ok(self.output.into_parts().0)
+        self.try_finish()?;
+        Ok(self.sink.into_inner())
     }
 
-    /// After a failed write part of a record may be out, and nothing that follows could be read.
-    fn guarded(&mut self, step: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {
+    /// Like [`finish`](Self::finish), but it can be called again if the stream was not ready. No write may follow.
+    ///
+    /// ```
+    /// let mut writer = varfix_frame::Writer::new(Vec::new());
+    /// writer.try_finish()?;
+    /// assert_eq!(*writer.get_ref(), varfix_frame::compress(b""));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.guarded(|this| {
+            if !mem::replace(&mut this.ended, true) {
+                this.sink.seal();
+                this.emit_all(false)?;
+                this.sink.push(this.page.finish(Kind::End, this.offset))?;
+            }
+            this.sink.flush()
+        })
+    }
+
+    /// A writer that finishes when it is dropped, for code that takes a `Box<dyn Write>`.
+    pub fn auto_finish(self) -> AutoFinish<W> {
+        AutoFinish(self)
+    }
+
+    /// After a real failure part of a record may be out, and nothing that follows could be read.
+    fn guarded<T>(&mut self, step: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
         if mem::replace(&mut self.poisoned, true) {
             return Err(Error::Poisoned.into());
         }
-        step(self)?;
-        self.poisoned = false;
-        Ok(())
-    }
-
-    /// Writes the preamble if it is not out yet, and returns the offset of the next record.
-    fn begin(&mut self) -> io::Result<u64> {
-        if self.written.is_none() {
-            self.output.write_all(&PREAMBLE)?;
+        let result = step(self);
+        self.poisoned = result.as_ref().is_err_and(|error| !is_transient(error));
+        if self.poisoned {
+            self.sink.seal();
         }
-        Ok(*self.written.get_or_insert(0))
+        result
     }
 
-    fn submit(&mut self, last: bool) -> io::Result<()> {
+    /// Takes some of `bytes`. A stream that is not ready can fail only the start, before any is taken.
+    fn take(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.sink.is_behind() {
+            self.sink.drain()?;
+        }
+        let mut rest = bytes;
+        while !rest.is_empty() {
+            if self.filling.input.len() == self.span_len {
+                self.submit(false);
+                if self.pipeline.is_full() {
+                    self.emit_next(false)?;
+                }
+                self.filling.input.reserve_exact(self.span_len);
+            }
+            if self.filling.input.is_empty()
+                && rest.len() > self.span_len
+                && !self.sink.is_behind()
+                && let Some(planner) = self.pipeline.at_once(false)
+            {
+                let span;
+                (span, rest) = rest.split_at(self.span_len);
+                planner.code(&self.options, self.offset, span, &mut self.filling.coded)?;
+                self.emit(self.offset)?;
+                self.offset += span.len() as u64;
+                continue;
+            }
+            let part;
+            (part, rest) = rest.split_at(rest.len().min(self.span_len - self.filling.input.len()));
+            self.filling.input.extend_from_slice(part);
+            if self.sink.is_behind() {
+                break;
+            }
+        }
+        Ok(bytes.len() - rest.len())
+    }
+
+    fn submit(&mut self, last: bool) {
         let mut span = mem::take(&mut self.filling);
-        (span.options, span.offset) = (self.options.clone(), self.submitted);
-        self.submitted += span.input.len() as u64;
+        (span.options, span.offset) = (self.options.clone(), self.offset);
+        self.offset += span.input.len() as u64;
         self.pipeline.submit(span, last);
-        if !last && self.pipeline.is_full() {
-            self.emit(false)?;
-            self.filling = self.spare.take().unwrap_or_default();
-        }
-        Ok(())
     }
 
-    /// Writes the oldest span, if there is one.
-    fn emit(&mut self, flushing: bool) -> io::Result<bool> {
-        let Some(mut span) = self.pipeline.next() else { return Ok(false) };
-        if let Some(error) = span.failure.take() {
+    /// Writes the oldest span, if there is one. Its buffers are the next to be filled.
+    fn emit_next(&mut self, flushing: bool) -> io::Result<bool> {
+        let Some(span) = self.pipeline.next() else { return Ok(false) };
+        self.filling = span;
+        self.filling.input.clear();
+        if let Some(error) = self.filling.failure.take() {
             return Err(error);
         }
-        let (start, end) = (self.begin()?, span.offset + span.input.len() as u64);
-        if self.page.is_full() {
-            self.output.write_all(&self.page.finish(Kind::Index, start))?;
+        if flushing && self.pipeline.is_empty() {
+            self.filling.coded.mark_flushed();
         }
-        if flushing && end == self.submitted {
-            span.records.mark_flushed();
-        }
-        let mut header_bytes = Vec::new();
-        for (header, payload) in span.records.iter() {
-            header_bytes.clear();
-            header.write(&mut header_bytes);
-            self.output.write_all(&header_bytes)?;
-            self.output.write_all(payload)?;
-            self.page.add(header, header_bytes.len() + payload.len());
-        }
-        self.written = Some(end);
-        span.input.clear();
-        self.spare = Some(span);
-        Ok(true)
+        self.emit(self.filling.offset).map(|()| true)
     }
 
-    fn drain(&mut self, flushing: bool) -> io::Result<()> {
+    /// Writes the records that `filling` holds, for a span at `offset`.
+    fn emit(&mut self, offset: u64) -> io::Result<()> {
+        self.sink.push(self.page.turn(offset))?;
+        self.filling.coded.list_in(&mut self.page);
+        self.sink.push(self.filling.coded.bytes())
+    }
+
+    fn emit_all(&mut self, flushing: bool) -> io::Result<()> {
         if !self.filling.input.is_empty() {
-            self.submit(true)?;
-            while self.emit(flushing)? {}
-            self.filling = self.spare.take().unwrap_or_default();
+            self.submit(true);
+            while self.emit_next(flushing)? {}
         }
         Ok(())
     }
@@ -147,29 +212,59 @@ impl<W: Write> Writer<W> {
 
 impl<W: Write> Write for Writer<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let span_len = span_len(&self.options);
-        // A full span waits for the next byte, so that a flush always has a block to mark.
-        let full = self.filling.input.len() == span_len && !bytes.is_empty();
-        self.guarded(|this| if full { this.submit(false) } else { Ok(()) })?;
-        let input = &mut self.filling.input;
-        if full {
-            input.reserve_exact(span_len);
+        if self.ended && !self.poisoned {
+            return Err(Error::Finished.into());
         }
-        let taken = bytes.len().min(span_len - input.len());
-        input.extend_from_slice(&bytes[..taken]);
-        Ok(taken)
+        self.guarded(|this| this.take(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.guarded(|this| {
-            this.drain(true)?;
-            this.output.flush()
-        })
+        self.guarded(|this| this.emit_all(true).and_then(|()| this.sink.flush()))
     }
 }
 
 impl<W: Write> fmt::Debug for Writer<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Writer").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// A [`Writer`] that finishes its frame when it is dropped.
+///
+/// An error at that point cannot be reported, and leaves the frame truncated. So does a drop during a panic.
+///
+/// ```
+/// use std::io::Write;
+///
+/// let mut packed = Vec::new();
+/// let mut log: Box<dyn Write> = Box::new(varfix_frame::Writer::new(&mut packed).auto_finish());
+/// log.write_all(b"done")?;
+/// drop(log);
+/// assert_eq!(varfix_frame::decompress(&packed, 4)?, b"done");
+/// # Ok::<(), varfix_frame::Error>(())
+/// ```
+pub struct AutoFinish<W: Write>(Writer<W>);
+
+impl<W: Write> Write for AutoFinish<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<W: Write> Drop for AutoFinish<W> {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            let _ = self.0.try_finish();
+        }
+    }
+}
+
+impl<W: Write> fmt::Debug for AutoFinish<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("AutoFinish").field(&self.0).finish()
     }
 }

@@ -54,6 +54,7 @@ impl<'a> Codewords<'a> {
     pub(crate) fn within(bytes: &'a [u8], bits: u32, range: Range<usize>) -> Result<Self, Error> {
         match range.end.checked_mul(bits as usize) {
             Some(end) if end.div_ceil(8) <= bytes.len() => Ok(Self { bytes, bits, range }),
+            None => bit_len(bytes.len()).and(Err(Error::Truncated)),
             _ => Err(Error::Truncated),
         }
     }
@@ -75,7 +76,7 @@ impl<'a> Codewords<'a> {
     #[inline]
     pub(crate) fn of_string(bytes: &'a [u8], bits: u32) -> Result<Self, Error> {
         check_string_bits(bits)?;
-        let total = bytes.len().saturating_mul(8);
+        let total = bit_len(bytes.len())?;
         // Dividing by a constant is much faster, which counts on a string of a few bytes.
         let count = match bits {
             8 => bytes.len(),
@@ -110,6 +111,18 @@ pub(crate) fn codeword(bytes: &[u8], bits: u32, index: usize) -> usize {
     (window >> (start % 8) & ((1 << bits) - 1)) as usize
 }
 
+/// The bits in a string of `len` bytes. They are counted in a `usize`, so a 32-bit target stops short of 512 MiB.
+#[inline]
+fn bit_len(len: usize) -> Result<usize, Error> {
+    Error::at_most("bytes of codewords in a string", len, usize::MAX / 8).map(|()| 8 * len)
+}
+
+/// Refuses to have written a string of `len` bytes that this target could not read.
+#[inline]
+pub(crate) fn readable(len: usize) -> Result<usize, Error> {
+    bit_len(len).map(|_| len)
+}
+
 /// With narrower codewords the padding of a string could be read as one more.
 #[inline]
 pub(crate) fn check_string_bits(bits: u32) -> Result<(), Error> {
@@ -140,4 +153,26 @@ pub(crate) fn read_block(
         *rest = &bytes[size(count)..];
         Some((segment, Codewords { bytes, bits, range: 0..count }))
     }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_string_whose_bits_cannot_be_counted_is_refused_and_not_cut_short() {
+        let limit = usize::MAX / 8;
+        assert_eq!(bit_len(limit), Ok(usize::MAX - 7));
+        assert!(matches!(bit_len(limit + 1), Err(Error::OverLimit { .. })));
+        if usize::BITS == 32 {
+            let bytes = alloc::vec![0; limit + 2];
+            for bits in [8, 9, 12, 16] {
+                assert!(matches!(Codewords::of_string(&bytes, bits), Err(Error::OverLimit { .. })));
+                assert!(matches!(
+                    Codewords::within(&bytes, bits, 0..limit + 1),
+                    Err(Error::OverLimit { .. })
+                ));
+            }
+        }
+    }
 }

@@ -12,16 +12,17 @@ use varfix_markov_vf::markov;
 use varfix_models::Histogram;
 use varfix_tunstall::block as tunstall;
 
-use self::records::Records;
-use self::stretches::{Cells, Cut};
+pub(crate) use self::records::Coded;
+use self::records::{Mark, Records};
+use self::stretches::{Cells, Cut, Joiner};
 use crate::contexts::Encoders;
 use crate::options::Choice;
-use crate::pipeline::Job;
-use crate::{Codec, Options, Table};
+use crate::record::{Header, Kind};
+use crate::{Codec, Options};
 
 /// The length of the spans that `options` calls for: whole blocks, and few enough for one page of the index.
-pub(super) fn span_len(options: &Options) -> usize {
-    let cell_len = options.block_len.unwrap_or(stretches::CELL_LEN);
+pub(crate) fn span_len(options: &Options) -> usize {
+    let cell_len = cell_len(options);
     let whole_blocks =
         |codec: Codec| short_span(options.block_len.unwrap_or(codec.default_block_len()));
     match &options.choice {
@@ -44,141 +45,193 @@ fn short_span(block_len: usize) -> usize {
     block_len * ((1 << 20) / block_len).clamp(1, MAX_BLOCKS)
 }
 
-#[derive(Default)]
-pub(super) struct Span {
-    pub(super) options: Options,
-    pub(super) offset: u64,
-    pub(super) input: Vec<u8>,
-    pub(super) records: Records,
-    pub(super) failure: Option<io::Error>,
+/// No block but the last of a span is shorter than a cell.
+fn cell_len(options: &Options) -> usize {
+    options.block_len.unwrap_or(stretches::CELL_LEN)
 }
 
-impl Job for Span {
-    type Context = (Encoders, Cells);
+/// The most bytes in the records of `len` bytes: all blocks stored, after the id of a table.
+///
+/// A table that is carried goes in only if it makes its blocks smaller than that.
+pub(crate) fn bound(len: usize, options: &Options) -> usize {
+    len + (len.div_ceil(cell_len(options)) + 1) * Header::MAX_WRITTEN_LEN + size_of::<u64>()
+}
 
-    fn run(&mut self, (encoders, cells): &mut Self::Context) {
-        self.records.start(self.offset);
-        let mut plan = Plan {
-            encoders,
-            records: &mut self.records,
-            failure: &mut self.failure,
-            block_len: self.options.block_len,
-        };
-        let input = &self.input[..];
-        match &self.options.choice {
+/// The most records of `len` bytes: a table for each block.
+pub(crate) fn most_records(len: usize, options: &Options) -> usize {
+    2 * len.div_ceil(cell_len(options))
+}
+
+/// What one thread reuses from span to span.
+#[derive(Default)]
+pub(crate) struct Planner {
+    encoders: Encoders,
+    cells: Cells,
+    /// Cut for order-0 codes, and for dictionaries.
+    parts: Vec<Range<usize>>,
+    stretches: Vec<Range<usize>>,
+    joiner: Joiner,
+    /// A dictionary and its blocks, until they are known to be smaller.
+    trial: Coded,
+}
+
+impl Planner {
+    /// Codes the span `input`, which is at `offset` in the original.
+    pub(crate) fn code(
+        &mut self,
+        options: &Options,
+        offset: u64,
+        input: &[u8],
+        coded: &mut Coded,
+    ) -> io::Result<()> {
+        self.run(options, input, coded.start(offset, bound(input.len(), options))).map(drop)
+    }
+
+    /// The same, but the records go to `output`, which has [`bound`] bytes. Returns their length.
+    pub(crate) fn code_into(
+        &mut self,
+        options: &Options,
+        offset: u64,
+        input: &[u8],
+        coded: &mut Coded,
+        output: &mut [u8],
+    ) -> io::Result<usize> {
+        self.run(options, input, coded.start_in(offset, output))
+    }
+
+    fn run(&mut self, options: &Options, input: &[u8], records: Records) -> io::Result<usize> {
+        if let Choice::Fast | Choice::Default | Choice::Codec(Codec::Markov | Codec::Phrase) =
+            options.choice
+        {
+            self.cut(options, input);
+        }
+        let Self { encoders, cells, parts, stretches, trial, .. } = self;
+        let mut plan = Plan { options, encoders, records, failure: None };
+        match &options.choice {
             Choice::Default => {
-                let parts = plan.parts(input, cells);
-                let mut rest = &parts[..];
-                for stretch in cells.join(parts.iter().cloned(), Cut::Dictionary) {
-                    let within;
-                    (within, rest) =
-                        rest.split_at(rest.partition_point(|part| part.end <= stretch.end));
-                    plan.best_of_both(input, cells, stretch, within);
+                let mut parts = parts.iter().peekable();
+                for stretch in &*stretches {
+                    let (mark, bytes) = (plan.records.mark(), &input[cells.bytes(stretch)]);
+                    // Order-0 coding takes little time beside training, and gives the exact size to beat.
+                    while let Some(part) = parts.next_if(|part| part.end <= stretch.end) {
+                        plan.memoryless(input, cells, part.clone());
+                    }
+                    // A dictionary has to save a tenth, which is also what the estimate may be off by.
+                    let size = plan.records.size_since(mark);
+                    if plan
+                        .encoders
+                        .markov()
+                        .estimate(bytes)
+                        .is_some_and(|estimate| estimate < size)
+                    {
+                        plan.learned(Codec::Markov, bytes, mark, size - size / 10, trial);
+                    }
                 }
             }
             Choice::Codec(codec @ (Codec::Markov | Codec::Phrase)) => {
-                let parts = plan.parts(input, cells);
-                for stretch in cells.join(parts.into_iter(), Cut::Dictionary) {
-                    let (mark, stretch) = (plan.records.mark(), &input[cells.bytes(&stretch)]);
-                    if !plan.learned(*codec, stretch, stretch.len()) {
-                        plan.records.rewind(mark);
-                        plan.own_tables(Codec::Stored, stretch);
+                for stretch in &*stretches {
+                    let (mark, bytes) = (plan.records.mark(), &input[cells.bytes(stretch)]);
+                    if !plan.learned(*codec, bytes, mark, bytes.len(), trial) {
+                        plan.own_tables(Codec::Stored, bytes);
                     }
                 }
             }
             Choice::Codec(codec) => plan.own_tables(*codec, input),
             Choice::Table(table) => {
-                plan.records.table_id(table);
-                plan.with_table(table, input, Codec::Huffman);
+                plan.records.table(Kind::TableId, table.codec(), &table.id().to_le_bytes());
+                plan.with_table(table.codec(), input, Codec::Huffman, |encoders, block, output| {
+                    encoders.encode(table, block, output)
+                });
             }
             Choice::Fast => {
-                for part in plan.parts(input, cells) {
-                    plan.memoryless(input, cells, part);
-                }
+                parts.iter().for_each(|part| plan.memoryless(input, cells, part.clone()))
             }
+        }
+        plan.failure.map_or(Ok(plan.records.len()), Err)
+    }
+
+    /// Counts the input and divides it. The parts are the same in a long span as in short ones, so the default is never
+    /// larger than the fast mode.
+    fn cut(&mut self, options: &Options, input: &[u8]) {
+        let Self { cells, parts, stretches, joiner, .. } = self;
+        cells.count(input, cell_len(options));
+        parts.clear();
+        stretches.clear();
+        let step = short_span(cell_len(options)) / cell_len(options);
+        for start in (0..cells.len()).step_by(step) {
+            let span = start..cells.len().min(start + step);
+            parts.extend(joiner.join(cells, span.map(|cell| cell..cell + 1), Cut::Block));
+        }
+        if !matches!(options.choice, Choice::Fast) {
+            stretches.extend(joiner.join(cells, parts.iter().cloned(), Cut::Dictionary));
         }
     }
 }
 
-struct Plan<'a> {
+struct Plan<'a, 'b> {
+    options: &'a Options,
     encoders: &'a mut Encoders,
-    records: &'a mut Records,
-    failure: &'a mut Option<io::Error>,
-    /// The user's choice. Cells then have this length too.
-    block_len: Option<usize>,
+    records: Records<'b>,
+    failure: Option<io::Error>,
 }
 
-impl Plan<'_> {
+impl Plan<'_, '_> {
     fn block_len(&self, codec: Codec) -> usize {
-        self.block_len.unwrap_or(codec.default_block_len())
-    }
-
-    /// Counts the input and divides it for order-0 codes. The cuts are the same in a long span as in short ones, so
-    /// the default is never larger than the fast mode.
-    fn parts(&self, input: &[u8], cells: &mut Cells) -> Vec<Range<usize>> {
-        let cell_len = self.block_len.unwrap_or(stretches::CELL_LEN);
-        cells.count(input, cell_len);
-        let step = short_span(cell_len) / cell_len;
-        let short_spans =
-            (0..cells.len()).step_by(step).map(|start| start..cells.len().min(start + step));
-        short_spans
-            .flat_map(|span| cells.join(span.map(|cell| cell..cell + 1), Cut::Block))
-            .collect()
+        self.options.block_len.unwrap_or(codec.default_block_len())
     }
 
     fn own_tables(&mut self, codec: Codec, input: &[u8]) {
         for block in input.chunks(self.block_len(codec)) {
             self.records.block(block, codec, |output| {
                 self.encoders.compress(codec, block, output).unwrap_or_else(|error| {
-                    *self.failure = Some(error);
+                    self.failure = Some(error);
                     None
                 })
             });
         }
     }
 
-    /// Codes a stretch, made of `parts`, with a learned dictionary if that saves a tenth, and otherwise without.
-    fn best_of_both(
+    /// Trains a dictionary on `input` and codes it. If that takes fewer than `limit` bytes it replaces the records
+    /// after `mark`; returns whether it did.
+    fn learned(
         &mut self,
+        codec: Codec,
         input: &[u8],
-        cells: &Cells,
-        stretch: Range<usize>,
-        parts: &[Range<usize>],
-    ) {
-        let (mark, bytes) = (self.records.mark(), &input[cells.bytes(&stretch)]);
-        let without = |plan: &mut Self| {
-            parts.iter().for_each(|part| plan.memoryless(input, cells, part.clone()))
-        };
-        // Order-0 coding takes little time beside training, and gives the exact size to beat.
-        without(self);
-        let size = self.records.size_since(mark);
-        // The estimate may be off by the tenth that is asked for.
-        if markov::estimate(bytes).is_some_and(|estimate| estimate < size) {
-            self.records.rewind(mark);
-            if !self.learned(Codec::Markov, bytes, size - size / 10) {
-                self.records.rewind(mark);
-                without(self);
-            }
-        }
-    }
-
-    /// Trains a dictionary on `input` and codes it. Returns whether all that takes fewer than `limit` bytes.
-    fn learned(&mut self, codec: Codec, input: &[u8], limit: usize) -> bool {
-        let mark = self.records.mark();
+        mark: Mark,
+        limit: usize,
+        trial: &mut Coded,
+    ) -> bool {
         let table = match codec {
-            Codec::Phrase => Table::from(self.encoders.phrase().train(&[input])),
-            _ => Table::from(self.encoders.markov().train(&[input])),
+            Codec::Phrase => self.encoders.phrase().train_and_hold(&[input]),
+            _ => self.encoders.markov().train_and_hold(&[input]),
         };
-        self.records.table(&table);
-        self.with_table(&table, input, Codec::Stored);
-        self.records.size_since(mark) < limit
+        let mut records = trial.start(mark.offset, table.len() + bound(input.len(), self.options));
+        let start = records.mark();
+        records.table(Kind::Table, codec, table);
+        let mut plan =
+            Plan { options: self.options, encoders: self.encoders, records, failure: None };
+        plan.with_table(codec, input, Codec::Stored, |encoders, block, output| match codec {
+            Codec::Phrase => encoders.phrase().encode_held(block, output).ok(),
+            _ => encoders.markov().encode_held(block, output).ok(),
+        });
+        let pays = plan.records.size_since(start) < limit;
+        if pays {
+            self.records.replace_since(mark, &plan.records);
+        }
+        pays
     }
 
-    /// Codes blocks with the table in force, or with `fallback` where that does not shrink them.
-    fn with_table(&mut self, table: &Table, input: &[u8], fallback: Codec) {
-        for block in input.chunks(self.block_len(table.codec())) {
-            if !self.records.shared_block(block, table.codec(), |output| {
-                self.encoders.encode(table, block, output)
+    /// Codes blocks by `encode`, with the table in force, or with `fallback` where that does not shrink them.
+    fn with_table(
+        &mut self,
+        codec: Codec,
+        input: &[u8],
+        fallback: Codec,
+        encode: impl Fn(&mut Encoders, &[u8], &mut [u8]) -> Option<usize>,
+    ) {
+        for block in input.chunks(self.block_len(codec)) {
+            if !self.records.shrunk(Kind::SharedBlock, block, codec, |output| {
+                encode(self.encoders, block, output)
             }) {
                 self.own_tables(fallback, block);
             }
@@ -188,32 +241,46 @@ impl Plan<'_> {
     /// Codes a stretch of cells with Huffman or Tunstall codes, whichever the counts say is smaller.
     fn memoryless(&mut self, input: &[u8], cells: &Cells, stretch: Range<usize>) {
         for long in cells.blocks(stretch, self.block_len(Codec::Tunstall)) {
-            let (block, histogram) = (&input[cells.bytes(&long)], cells.histogram(&long));
-            if prefers_tunstall(&histogram) {
+            let (block, counted) =
+                (&input[cells.bytes(&long)], Counted::new(cells.histogram(&long)));
+            if counted.prefers_tunstall() {
                 let encoder = self.encoders.tunstall();
                 self.records.block(block, Codec::Tunstall, |output| {
-                    encoder.compress_with_histogram(&histogram, block, output).ok()
+                    encoder.compress_with_histogram(&counted.histogram, block, output).ok()
                 });
                 continue;
             }
-            for short in cells.blocks(long, self.block_len(Codec::Huffman)) {
+            for short in cells.blocks(long.clone(), self.block_len(Codec::Huffman)) {
+                let own = (short != long).then(|| Counted::new(cells.histogram(&short)));
+                let Counted { table, cost, .. } = own.as_ref().unwrap_or(&counted);
                 let (block, encoder) = (&input[cells.bytes(&short)], self.encoders.huffman());
                 self.records.block(block, Codec::Huffman, |output| {
-                    encoder.compress_with_histogram(&cells.histogram(&short), block, output).ok()
+                    let len = table.write(output).ok().filter(|len| len + cost <= output.len())?;
+                    Some(len + encoder.encode(table, block, &mut output[len..]).ok()?)
                 });
             }
         }
     }
 }
 
-fn prefers_tunstall(histogram: &Histogram) -> bool {
-    let Some(huffman) =
-        huffman::Table::from_histogram(histogram).ok().and_then(|table| table.cost(histogram))
-    else {
-        return false;
-    };
-    // Huffman's size is exact. Tunstall's is an estimate, so it has to win clearly.
-    let (huffman, tunstall) =
-        (huffman + histogram.distinct() as u64 / 2, tunstall::estimate(histogram) as u64);
-    tunstall + tunstall / 64 < huffman
+/// The counts of a block, its Huffman code, and the bytes that the codewords take.
+struct Counted {
+    histogram: Histogram,
+    table: huffman::Table,
+    cost: usize,
+}
+
+impl Counted {
+    fn new(histogram: Histogram) -> Self {
+        let table = huffman::Table::from_histogram(&histogram).expect("no block is empty");
+        let cost = table.cost(&histogram).expect("the code is for these counts") as usize;
+        Self { histogram, table, cost }
+    }
+
+    fn prefers_tunstall(&self) -> bool {
+        // Huffman's size is exact. Tunstall's is an estimate, so it has to win clearly.
+        let (huffman, tunstall) =
+            (self.cost + self.histogram.distinct() / 2, tunstall::estimate(&self.histogram));
+        tunstall + tunstall / 64 < huffman
+    }
 }

@@ -1,74 +1,140 @@
-use crate::contexts::mask;
-use crate::record::{Header, Kind, checksum};
-use crate::{Codec, Table, room};
+//! The records of a span, as they stand in the file.
 
-/// The records of a span: headers, and their payloads end to end.
+use crate::contexts::mask;
+use crate::index::Page;
+use crate::record::{Header, Kind, checksum};
+use crate::{Codec, room};
+
+/// A span that has been coded.
 #[derive(Default)]
-pub(crate) struct Records {
-    headers: Vec<Header>,
-    payloads: Vec<u8>,
-    used: usize,
-    offset: u64,
+pub(crate) struct Coded {
+    /// Each record's header and its whole length.
+    list: Vec<(Header, usize)>,
+    /// The records, unless they were written elsewhere.
+    buffer: Vec<u8>,
 }
 
-/// A point that the records can be cut back to.
+impl Coded {
+    /// Starts on records at `offset` in the original, of at most `bound` bytes.
+    pub(super) fn start(&mut self, offset: u64, bound: usize) -> Records<'_> {
+        Records::new(room(&mut self.buffer, bound), &mut self.list, offset)
+    }
+
+    /// The same, but they go to `output`.
+    pub(super) fn start_in<'a>(&'a mut self, offset: u64, output: &'a mut [u8]) -> Records<'a> {
+        Records::new(output, &mut self.list, offset)
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.buffer[..self.list.iter().map(|(_, len)| len).sum()]
+    }
+
+    pub(crate) fn list_in(&self, page: &mut Page) {
+        self.list.iter().for_each(|(header, len)| page.add(header, *len));
+    }
+
+    pub(crate) fn mark_flushed(&mut self) {
+        let end = self.bytes().len();
+        if let Some((header, len)) = self.list.last_mut() {
+            header.flushed = true;
+            header.write(&mut self.buffer[end - *len..]);
+        }
+    }
+}
+
+/// Writes records end to end. There is room for each block to be stored.
+pub(super) struct Records<'a> {
+    output: &'a mut [u8],
+    list: &'a mut Vec<(Header, usize)>,
+    end: Mark,
+}
+
+/// A place between two records.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
-    headers: usize,
+    count: usize,
     used: usize,
-    offset: u64,
+    pub(super) offset: u64,
 }
 
-impl Records {
-    pub(super) fn start(&mut self, offset: u64) {
-        self.headers.clear();
-        (self.used, self.offset) = (0, offset);
+impl<'a> Records<'a> {
+    fn new(output: &'a mut [u8], list: &'a mut Vec<(Header, usize)>, offset: u64) -> Self {
+        list.clear();
+        Self { output, list, end: Mark { count: 0, used: 0, offset } }
     }
 
     pub(super) fn mark(&self) -> Mark {
-        Mark { headers: self.headers.len(), used: self.used, offset: self.offset }
+        self.end
     }
 
-    pub(super) fn rewind(&mut self, mark: Mark) {
-        self.headers.truncate(mark.headers);
-        (self.used, self.offset) = (mark.used, mark.offset);
+    pub(super) fn len(&self) -> usize {
+        self.end.used
     }
 
-    /// The bytes that the records after `mark` take, with about what their headers and index entries do.
+    /// The bytes that the records after `mark` take, with about what their index entries do.
     pub(super) fn size_since(&self, mark: Mark) -> usize {
-        self.used - mark.used + (self.headers.len() - mark.headers) * (Header::MIN_LEN + 8)
+        self.end.used - mark.used + 4 * (self.end.count - mark.count)
     }
 
-    fn free(&mut self, len: usize) -> &mut [u8] {
-        &mut room(&mut self.payloads, self.used + len)[self.used..]
+    /// Puts `other` in the place of the records after `mark`.
+    pub(super) fn replace_since(&mut self, mark: Mark, other: &Records) {
+        self.list.truncate(mark.count);
+        self.list.extend_from_slice(other.list);
+        self.output[mark.used..][..other.len()].copy_from_slice(&other.output[..other.len()]);
+        self.end = Mark {
+            count: self.list.len(),
+            used: mark.used + other.len(),
+            offset: other.end.offset,
+        };
     }
 
-    fn push(&mut self, kind: Kind, codec: Codec, len: usize, payload_len: usize, checksum: u64) {
-        let (codec, offset) = (codec as u8, self.offset);
-        self.headers.push(Header {
+    /// Adds a record if `encode`, given `header.payload_len` bytes, fills some of them.
+    fn push(
+        &mut self,
+        mut header: Header,
+        encode: impl FnOnce(&mut [u8]) -> Option<(usize, u64)>,
+    ) -> bool {
+        let (output, reserved) = (&mut self.output[self.end.used..], header.written_len());
+        let Some(encoded) = encode(&mut output[reserved..][..header.payload_len]) else {
+            return false;
+        };
+        (header.payload_len, header.checksum) = encoded;
+        // Only a payload whose length has fewer digits than its room has to move.
+        if header.written_len() < reserved {
+            output.copy_within(reserved..reserved + header.payload_len, header.written_len());
+        }
+        let len = header.write(output) + header.payload_len;
+        self.list.push((header, len));
+        self.end = Mark {
+            count: self.list.len(),
+            used: self.end.used + len,
+            offset: header.offset + header.len as u64,
+        };
+        true
+    }
+
+    fn header(&self, kind: Kind, codec: Codec, len: usize, payload_len: usize) -> Header {
+        Header {
             kind,
             flushed: false,
-            codec,
-            offset,
+            codec: codec as u8,
+            offset: self.end.offset,
             len,
             payload_len,
-            checksum,
-        });
-        self.used += payload_len;
-        self.offset += len as u64;
+            checksum: 0,
+        }
     }
 
     /// Adds a block if `encode` can write it in fewer bytes than it has.
-    fn shrunk(
+    pub(super) fn shrunk(
         &mut self,
         kind: Kind,
         input: &[u8],
         codec: Codec,
         encode: impl FnOnce(&mut [u8]) -> Option<usize>,
     ) -> bool {
-        let Some(payload_len) = encode(self.free(input.len() - 1)) else { return false };
-        self.push(kind, codec, input.len(), payload_len, checksum(input, self.offset));
-        true
+        let header = self.header(kind, codec, input.len(), input.len() - 1);
+        self.push(header, |output| Some((encode(output)?, checksum(input, header.offset))))
     }
 
     /// Adds a block as `encode` writes it, or stores it if that does not make it shorter.
@@ -79,47 +145,21 @@ impl Records {
         encode: impl FnOnce(&mut [u8]) -> Option<usize>,
     ) {
         if !self.shrunk(Kind::Block, input, codec, encode) {
-            let checksum = checksum(input, self.offset);
-            mask(input, checksum, self.free(input.len()));
-            self.push(Kind::Block, Codec::Stored, input.len(), input.len(), checksum);
+            let header = self.header(Kind::Block, Codec::Stored, input.len(), input.len());
+            let checksum = checksum(input, header.offset);
+            self.push(header, |output| {
+                mask(input, checksum, output);
+                Some((input.len(), checksum))
+            });
         }
     }
 
-    /// Adds a block that uses the table in force, if that makes it shorter.
-    pub(super) fn shared_block(
-        &mut self,
-        input: &[u8],
-        codec: Codec,
-        encode: impl FnOnce(&mut [u8]) -> Option<usize>,
-    ) -> bool {
-        self.shrunk(Kind::SharedBlock, input, codec, encode)
-    }
-
-    /// Puts a table in force.
-    pub(super) fn table(&mut self, table: &Table) {
-        self.without_content(Kind::Table, table.codec(), table.stored());
-    }
-
-    /// Puts in force a table that the reader must have already.
-    pub(super) fn table_id(&mut self, table: &Table) {
-        self.without_content(Kind::TableId, table.codec(), &table.id().to_le_bytes());
-    }
-
-    fn without_content(&mut self, kind: Kind, codec: Codec, payload: &[u8]) {
-        self.free(payload.len()).copy_from_slice(payload);
-        self.push(kind, codec, 0, payload.len(), checksum(payload, self.offset));
-    }
-
-    pub(crate) fn mark_flushed(&mut self) {
-        if let Some(last) = self.headers.last_mut() {
-            last.flushed = true;
-        }
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Header, &[u8])> {
-        let mut rest = &self.payloads[..];
-        self.headers
-            .iter()
-            .map_while(move |header| Some((header, rest.split_off(..header.payload_len)?)))
+    /// Puts a table in force, with a record of `kind` that carries or names it.
+    pub(super) fn table(&mut self, kind: Kind, codec: Codec, payload: &[u8]) {
+        let header = self.header(kind, codec, 0, payload.len());
+        self.push(header, |output| {
+            output.copy_from_slice(payload);
+            Some((payload.len(), checksum(payload, header.offset)))
+        });
     }
 }

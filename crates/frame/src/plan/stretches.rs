@@ -31,7 +31,7 @@ impl Cut {
 }
 
 #[derive(Default)]
-pub(crate) struct Cells {
+pub(super) struct Cells {
     /// Entry i counts the bytes before cell i.
     totals: Vec<Counts>,
     cell_len: usize,
@@ -85,29 +85,6 @@ impl Cells {
         lanes.iter().sum()
     }
 
-    /// Joins neighbouring `parts` into stretches of one kind of content.
-    pub(super) fn join(
-        &self,
-        parts: impl Iterator<Item = Range<usize>>,
-        cut: Cut,
-    ) -> Vec<Range<usize>> {
-        let mut parts: Vec<(Range<usize>, f32)> =
-            parts.map(|part| (part.clone(), self.bits(&part))).collect();
-        let join = |pair: &[(Range<usize>, f32)]| {
-            self.bits(&(pair[0].0.start..pair[1].0.end)) - pair[0].1 - pair[1].1
-        };
-        // `costs[i]` is what joining parts i and i + 1 would add.
-        let mut costs: Vec<f32> = parts.windows(2).map(join).collect();
-        while let Some(i) = cheapest(&costs).filter(|&i| costs[i] < cut.price()) {
-            let (second, second_bits) = parts.remove(i + 1);
-            parts[i] = (parts[i].0.start..second.end, parts[i].1 + second_bits + costs.remove(i));
-            for neighbour in i.saturating_sub(1)..costs.len().min(i + 1) {
-                costs[neighbour] = join(&parts[neighbour..]);
-            }
-        }
-        parts.into_iter().map(|(cells, _)| cells).collect()
-    }
-
     /// Divides `cells` evenly into the fewest blocks of at most `block_len` bytes.
     pub(super) fn blocks(
         &self,
@@ -116,6 +93,43 @@ impl Cells {
     ) -> impl Iterator<Item = Range<usize>> + use<> {
         let step = cells.len().div_ceil(cells.len().div_ceil(block_len / self.cell_len));
         cells.clone().step_by(step).map(move |start| start..cells.end.min(start + step))
+    }
+}
+
+/// Memory that joining reuses.
+#[derive(Default)]
+pub(super) struct Joiner {
+    /// Each with its bits.
+    parts: Vec<(Range<usize>, f32)>,
+    /// `costs[i]` is what joining parts i and i + 1 would add.
+    costs: Vec<f32>,
+}
+
+impl Joiner {
+    /// Joins neighbouring `pieces` of `cells` into stretches of one kind of content.
+    pub(super) fn join(
+        &mut self,
+        cells: &Cells,
+        pieces: impl ExactSizeIterator<Item = Range<usize>>,
+        cut: Cut,
+    ) -> impl Iterator<Item = Range<usize>> {
+        let (Self { parts, costs }, alone) = (self, pieces.len() == 1);
+        parts.clear();
+        parts
+            .extend(pieces.map(|part| (part.clone(), if alone { 0.0 } else { cells.bits(&part) })));
+        let join = |pair: &[(Range<usize>, f32)]| {
+            cells.bits(&(pair[0].0.start..pair[1].0.end)) - pair[0].1 - pair[1].1
+        };
+        costs.clear();
+        costs.extend(parts.windows(2).map(join));
+        while let Some(i) = cheapest(costs).filter(|&i| costs[i] < cut.price()) {
+            let (second, second_bits) = parts.remove(i + 1);
+            parts[i] = (parts[i].0.start..second.end, parts[i].1 + second_bits + costs.remove(i));
+            for neighbour in i.saturating_sub(1)..costs.len().min(i + 1) {
+                costs[neighbour] = join(&parts[neighbour..]);
+            }
+        }
+        parts.iter().map(|(cells, _)| cells.clone())
     }
 }
 
@@ -152,7 +166,9 @@ mod tests {
         let input: Vec<u8> = part(0, 3).chain(part(100, 1)).chain(part(0, 5)).collect();
         let mut cells = Cells::default();
         cells.count(&input, CELL_LEN);
-        assert_eq!(cells.join((0..9).map(|cell| cell..cell + 1), Cut::Block), [0..3, 3..4, 4..9]);
+        let parts: Vec<_> =
+            Joiner::default().join(&cells, (0..9).map(|cell| cell..cell + 1), Cut::Block).collect();
+        assert_eq!(parts, [0..3, 3..4, 4..9]);
         assert_eq!(cells.blocks(4..9, 4 * CELL_LEN).collect::<Vec<_>>(), [4..7, 7..9]);
     }
 }

@@ -60,11 +60,9 @@ impl Audit {
             };
         }
         let (mut listed, mut offset, mut listed_len) = (BTreeSet::new(), header.offset, 0);
-        for entry in index::parse(&bytes[bytes.len() - header.payload_len..])
-            .unwrap_or_default()
-            .iter()
-            .rev()
-        {
+        let (entries, _) =
+            index::parse(&bytes[bytes.len() - header.payload_len..]).unwrap_or_default();
+        for entry in entries.collect::<Vec<_>>().iter().rev() {
             offset = offset.saturating_sub(entry.len.into());
             listed_len += u64::from(entry.record_len);
             listed.insert((offset, entry.len as usize, entry.record_len as usize));

@@ -93,7 +93,7 @@ pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Resul
 struct Checker<'a> {
     options: &'a Options,
     decoders: Decoders,
-    shared: Option<Shared>,
+    shared: Option<Shared<'static>>,
     content: Vec<u8>,
 }
 
@@ -106,8 +106,8 @@ impl Checker<'_> {
             self.shared = None;
             let shared = Shared::new(record, payload, self.options)?;
             // Built now, so that a bad one fails once and not for each of its blocks.
-            shared.table()?;
-            self.shared = Some(shared);
+            self.decoders.prepare(&shared)?;
+            self.shared = Some(shared.into_owned());
         } else if header.kind.is_index() {
             header.verify(payload, at)?;
         } else if let Err(error) =

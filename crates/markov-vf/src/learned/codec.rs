@@ -5,6 +5,7 @@ use alloc::sync::Arc;
 use varfix_tunstall::Forest;
 
 use super::format::{self, Reader};
+use super::probe::Probe;
 use super::train::Trainer;
 use super::{Effort, Error, Kind};
 
@@ -88,6 +89,7 @@ impl core::fmt::Debug for Dictionary {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Engine {
     encoder: Option<varfix_tunstall::Encoder>,
+    /// `None` for a table that is held, and so is in no `Dictionary`.
     loaded: Option<Arc<[u8]>>,
 }
 
@@ -120,6 +122,7 @@ pub(super) struct Compressor {
     trainer: Trainer,
     reader: Reader,
     pub(super) engine: Engine,
+    pub(super) probe: Probe,
 }
 
 impl Compressor {
@@ -133,6 +136,22 @@ impl Compressor {
             .expect("training keeps to the limits")
     }
 
+    pub(super) fn train_and_hold<S: AsRef<[u8]>>(&mut self, samples: &[S], kind: Kind) -> &[u8] {
+        let table = self.trainer.train(samples, kind, Effort::Fast);
+        let loaded =
+            self.reader.read(table, kind).and_then(|(forest, _)| self.engine.load(&forest));
+        loaded.expect("training keeps to the limits");
+        table
+    }
+
+    pub(super) fn encode_held(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        check_len(input.len())?;
+        let Engine { encoder: Some(encoder), loaded: None } = &mut self.engine else {
+            return Err(Error::NoTableHeld);
+        };
+        encoder.encode(input, output).map_err(Error::of)
+    }
+
     pub(super) fn compress(
         &mut self,
         kind: Kind,
@@ -143,10 +162,8 @@ impl Compressor {
         if input.is_empty() {
             return Ok(0);
         }
-        let table = self.trainer.train(&[input], kind, Effort::Fast);
-        let len = put(table, output)?;
-        let encoder = self.engine.load(&self.reader.read(table, kind)?.0)?;
-        Ok(len + encoder.encode(input, &mut output[len..]).map_err(Error::of)?)
+        let len = put(self.train_and_hold(&[input], kind), output)?;
+        Ok(len + self.encode_held(input, &mut output[len..])?)
     }
 
     pub(super) fn encode(
@@ -177,15 +194,24 @@ impl Decompressor {
         if output.is_empty() {
             return if input.is_empty() { Ok(()) } else { Err(Error::TrailingData) };
         }
+        let len = self.read_and_hold(kind, input)?;
+        self.decode_held(&input[len..], output)
+    }
+
+    pub(super) fn read_and_hold(&mut self, kind: Kind, input: &[u8]) -> Result<usize, Error> {
+        let decoder = self.decoder.take();
         let (forest, len) = self.reader.read(input, kind)?;
-        let decoder = match self.decoder.take() {
+        let decoder = match decoder {
             Some(mut decoder) => decoder.load(&forest).map(|()| decoder),
             None => varfix_tunstall::Decoder::new(&forest),
         };
-        self.decoder
-            .insert(decoder.map_err(Error::of)?)
-            .decode(&input[len..], output)
-            .map_err(Error::of)
+        self.decoder = Some(decoder.map_err(Error::of)?);
+        Ok(len)
+    }
+
+    pub(super) fn decode_held(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        check_len(output.len())?;
+        self.decoder.as_ref().ok_or(Error::NoTableHeld)?.decode(input, output).map_err(Error::of)
     }
 }
 
@@ -284,6 +310,31 @@ macro_rules! public_types {
                 Table(self.0.train(samples, $kind, Effort::Fast))
             }
 
+            /// Like [`train`](Self::train), but it returns only the stored form, and so allocates nothing when warm.
+            ///
+            /// The context holds the table for [`encode_held`](Self::encode_held) until it uses another.
+            ///
+            /// ```
+            #[doc = concat!("use varfix_markov_vf::", stringify!($module), "::{Decoder, Encoder};")]
+            ///
+            /// let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
+            /// decoder.read_and_hold(encoder.train_and_hold(&["to be or not to be, ".repeat(200)]))?;
+            ///
+            /// let (mut packed, mut restored) = ([0; 64], [0; 9]);
+            /// let size = encoder.encode_held(b"not to be", &mut packed)?;
+            /// decoder.decode_held(&packed[..size], &mut restored)?;
+            /// assert_eq!(&restored, b"not to be");
+            /// # Ok::<(), Box<dyn std::error::Error>>(())
+            /// ```
+            pub fn train_and_hold<S: AsRef<[u8]>>(&mut self, samples: &[S]) -> &[u8] {
+                self.0.train_and_hold(samples, $kind)
+            }
+
+            /// [`encode`](Self::encode) with the table that the context holds.
+            pub fn encode_held(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+                self.0.encode_held(input, output)
+            }
+
             /// Trains a table on `input`, writes it and then the block, and returns their size.
             pub fn compress(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
                 self.0.compress($kind, input, output)
@@ -311,6 +362,18 @@ macro_rules! public_types {
             /// original length.
             pub fn decompress(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
                 self.0.decompress($kind, input, output)
+            }
+
+            /// Like [`Table::read`], but it returns only the size, and so allocates nothing when warm.
+            ///
+            /// The context holds the table for [`decode_held`](Self::decode_held) until it reads another.
+            pub fn read_and_hold(&mut self, input: &[u8]) -> Result<usize, Error> {
+                self.0.read_and_hold($kind, input)
+            }
+
+            /// [`decode`](Self::decode) with the table that the context holds.
+            pub fn decode_held(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+                self.0.decode_held(input, output)
             }
 
             /// Restores a block. `input` is exactly what [`Encoder::encode`] wrote with `table`, and `output` has

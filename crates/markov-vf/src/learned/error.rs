@@ -51,6 +51,8 @@ pub enum Error {
     TrailingData,
     /// The output slice is too small.
     OutputTooSmall,
+    /// The context was asked to use the table that it holds, and holds none.
+    NoTableHeld,
 }
 
 impl Error {
@@ -72,6 +74,7 @@ impl Error {
             ForestError::Truncated => Self::Truncated,
             ForestError::TrailingData => Self::TrailingData,
             ForestError::OutputTooSmall => Self::OutputTooSmall,
+            ForestError::OverLimit { what, value, limit } => Self::OverLimit { what, value, limit },
             // The rest are faults of a forest, which the stored form cannot express.
             _ => Self::InvalidTable { field: "forest" },
         }
@@ -102,6 +105,7 @@ impl fmt::Display for Error {
             Self::Truncated => f.write_str("the input ends too soon"),
             Self::TrailingData => f.write_str("the input goes on after its end"),
             Self::OutputTooSmall => f.write_str("the output buffer is too small"),
+            Self::NoTableHeld => f.write_str("the context holds no table"),
         }
     }
 }

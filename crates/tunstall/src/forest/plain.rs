@@ -166,12 +166,14 @@ impl Forest<'_> {
         self.check_bytes()?;
         stream::check_string_bits(self.bits)?;
         match self.pack(input, 0..input.len(), output)? {
-            (count, true) => Ok(varfix_bitio::packed_len(count, self.bits)),
+            (count, true) => stream::readable(varfix_bitio::packed_len(count, self.bits)),
             (_, false) => Err(Error::EndsInMidWord),
         }
     }
 
     /// Decodes what [`encode_string`](Self::encode_string) wrote to the start of `output`, and returns its length.
+    ///
+    /// On a 32-bit target an input of 512 MiB or more is [`Error::OverLimit`], as is writing one.
     pub fn decode_string(&self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         self.check_bytes()?;
         self.spell_whole(Codewords::of_string(input, self.bits)?, output)

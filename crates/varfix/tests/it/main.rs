@@ -10,8 +10,10 @@ mod golden;
 mod kernel;
 #[cfg(feature = "tables")]
 mod ready_made;
+mod resuming;
 mod round_trip;
 mod seeking;
+mod slices;
 mod streaming;
 mod tables;
 

@@ -74,3 +74,34 @@ fn a_file_cut_after_a_page_of_the_index_is_refused() {
     ));
     assert!(matches!(decompress(&packed[..page.end]), Err(Error::Truncated { .. })));
 }
+
+#[test]
+fn a_range_that_covers_a_frame_checks_its_digest() {
+    // The second has several pages, and the third a table.
+    for (options, len, foreign) in [
+        (blocks_of(100).codec(Codec::Stored), 400, 0),
+        (blocks_of(100).codec(Codec::Stored), 400, 3),
+        (blocks_of(1), 9000, 5000),
+        (blocks_of(100).table(varfix::Table::train(Codec::Huffman, &[[0]]).unwrap()), 400, 2),
+    ] {
+        let original = random(len + 1);
+        let [packed, other] =
+            [&original[..len], &original[1..]].map(|input| compress_with(input, &options));
+        let (range, mut spliced) = (records(&packed)[foreign].0.clone(), packed.clone());
+        spliced.splice(range, other[records(&other)[foreign].0.clone()].iter().copied());
+        for (frame, is_sound) in [(packed, true), (spliced, false)] {
+            let file = [compress(b"before"), frame, compress(b"after")].concat();
+            let mut reader = SeekReader::with_options(Cursor::new(file), &options).unwrap();
+            for _ in 0..2 {
+                reader.seek(SeekFrom::Start(6)).unwrap();
+                match reader.read_exact(&mut vec![0; len]).map_err(Error::from) {
+                    Ok(()) => assert!(is_sound),
+                    Err(error) => assert!(
+                        !is_sound && matches!(error, Error::IndexMismatch { .. }),
+                        "{error}"
+                    ),
+                }
+            }
+        }
+    }
+}

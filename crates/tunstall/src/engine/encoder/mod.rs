@@ -69,7 +69,8 @@ impl Encoder {
     pub fn encode_string(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         stream::check_string_bits(self.bits)?;
         match &self.plain {
-            None => pack::pack(self.automaton.string(input)?, self.bits, output),
+            None => pack::pack(self.automaton.string(input)?, self.bits, output)
+                .and_then(stream::readable),
             Some((forest, _)) => forest.encode_string(input, output),
         }
     }

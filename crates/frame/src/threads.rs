@@ -1,0 +1,50 @@
+//! A pool of threads that starts when it is first needed. Without the `rayon` feature it never does.
+
+/// A pool of our own, because waiting on the global one from inside it could deadlock.
+pub(crate) struct Threads {
+    count: usize,
+    #[cfg(feature = "rayon")]
+    pool: Option<rayon::ThreadPool>,
+}
+
+impl Threads {
+    pub(crate) fn new(count: usize) -> Self {
+        Self {
+            count: if cfg!(feature = "rayon") { count } else { 1 },
+            #[cfg(feature = "rayon")]
+            pool: None,
+        }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The pool, if there are threads to use. If the system refuses them, the caller's thread does the work.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn start(&mut self) -> Option<&rayon::ThreadPool> {
+        if self.count > 1 && self.pool.is_none() {
+            self.pool = rayon::ThreadPoolBuilder::new().num_threads(self.count).build().ok();
+            self.count = if self.pool.is_some() { self.count } else { 1 };
+        }
+        self.pool.as_ref()
+    }
+
+    /// Runs `work` on each of `workers`, together if there are threads and else in turn.
+    pub(crate) fn each<W: Send>(&mut self, workers: &mut [W], work: impl Fn(&mut W) + Sync) {
+        #[cfg(feature = "rayon")]
+        if workers.len() > 1
+            && let Some(pool) = self.start()
+        {
+            use rayon::prelude::*;
+            return pool.install(|| workers.par_iter_mut().with_max_len(1).for_each(&work));
+        }
+        workers.iter_mut().for_each(work);
+    }
+}
+
+/// The first `count` of `workers`, which are made as needed and then kept.
+pub(crate) fn hire<W: Default>(workers: &mut Vec<W>, count: usize) -> &mut [W] {
+    workers.resize_with(count.max(workers.len()), W::default);
+    &mut workers[..count]
+}
