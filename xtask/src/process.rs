@@ -42,6 +42,18 @@ pub(crate) fn output(command: &mut Command) -> Result<Vec<u8>> {
     Ok(output.stdout)
 }
 
+/// Runs a build in which a warning is a failure. Denying them through RUSTFLAGS would rebuild every dependency.
+pub(crate) fn without_warnings(mut build: Command) -> Result<()> {
+    eprintln!("$ {}", line(&build));
+    let output = build.env("CARGO_TERM_COLOR", "never").output()?;
+    let messages = String::from_utf8_lossy(&output.stderr);
+    ensure!(
+        output.status.success() && !messages.lines().any(|line| line.starts_with("warning")),
+        "{messages}"
+    );
+    Ok(())
+}
+
 fn line(command: &Command) -> String {
     let program = Path::new(command.get_program()).file_name().unwrap_or_default();
     let words = std::iter::once(program).chain(command.get_args());

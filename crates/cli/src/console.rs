@@ -1,11 +1,14 @@
 //! Messages, and how errors become exit codes.
 
 use std::fmt::{self, Display};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
+
+use crate::system::{self, Blocking, STDERR, STDOUT};
 
 /// The arguments make no sense together. It exits with 2, as the errors that the parser finds do.
 #[derive(Debug)]
@@ -19,9 +22,47 @@ impl Display for Usage {
 
 impl std::error::Error for Usage {}
 
+static QUIET: AtomicBool = AtomicBool::new(false);
+
+/// From now on only errors are shown.
+pub(crate) fn be_quiet() {
+    QUIET.store(true, Ordering::Relaxed);
+}
+
+pub(crate) fn is_quiet() -> bool {
+    QUIET.load(Ordering::Relaxed)
+}
+
 /// Writes a line to standard error. Unlike `eprintln!` it survives that being closed.
+pub(crate) fn say(line: impl Display) {
+    let line = format!("{line}\n");
+    let _ = with_stream(STDERR, io::stderr(), |stream| stream.write_all(line.as_bytes()));
+}
+
+pub(crate) fn error(message: impl Display) {
+    say(format_args!("varfix: {message}"));
+}
+
+/// Says what the user should know, though nothing has failed.
 pub(crate) fn warn(message: impl Display) {
-    let _ = io::stderr().write_all(format!("varfix: {message}\n").as_bytes());
+    if !is_quiet() {
+        error(message);
+    }
+}
+
+/// The standard library's `stream` passes over a closed descriptor in silence, and fails on a non-blocking one.
+fn with_stream(
+    descriptor: i32,
+    mut stream: impl Write + IsTerminal,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    // Only it can write Unicode to a Windows console.
+    if cfg!(windows) && stream.is_terminal() {
+        return write(&mut stream).and_then(|()| stream.flush());
+    }
+    let file = system::inherited(descriptor)?;
+    write(&mut Blocking(&file))?;
+    system::close(file)
 }
 
 /// Writes to standard output.
@@ -31,12 +72,15 @@ pub(crate) fn print(text: impl AsRef<[u8]>) -> Result<()> {
 
 /// Lets `write` write to standard output, in pieces of any size.
 pub(crate) fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut stdout = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    write(&mut stdout).and_then(|()| stdout.flush()).context("cannot write to standard output")
+    let buffered = |stream: &mut dyn Write| {
+        let mut stream = BufWriter::with_capacity(1 << 16, stream);
+        write(&mut stream).and_then(|()| stream.flush())
+    };
+    with_stream(STDOUT, io::stdout(), buffered).context("cannot write to standard output")
 }
 
-/// Whether whoever reads our output has stopped, as `head` does. That is no failure of ours.
-pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
+/// Whether whoever reads our output has stopped, as `head` does.
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
     error.chain().any(|cause| match cause.downcast_ref() {
         Some(varfix::Error::Io(error)) => error.kind() == io::ErrorKind::BrokenPipe,
         _ => cause
@@ -45,14 +89,14 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
     })
 }
 
-/// Prints an error with its causes, and returns its exit code.
-pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
-    if is_closed_pipe(error) {
-        return ExitCode::SUCCESS;
+/// Prints a failure with its causes, and returns its exit code. A broken pipe ends the process without a word.
+pub(crate) fn report(failure: &anyhow::Error) -> ExitCode {
+    if is_broken_pipe(failure) {
+        system::die_of_broken_pipe();
     }
-    warn(format_args!("{error:#}"));
-    let refused = matches!(error.downcast_ref(), Some(varfix_explain::Error::Request(_)));
-    ExitCode::from(if refused || error.is::<Usage>() { 2 } else { 1 })
+    error(format_args!("{failure:#}"));
+    let refused = matches!(failure.downcast_ref(), Some(varfix_explain::Error::Request(_)));
+    ExitCode::from(if refused || failure.is::<Usage>() { 2 } else { 1 })
 }
 
 /// A path as text that cannot steer the terminal.

@@ -19,18 +19,44 @@ fn cross_cargo(arguments: &str) -> Command {
     command
 }
 
-pub(super) fn aarch64() -> Result<()> {
+/// The kernels' tests on a Linux `target`, which `cpu` names to the cross compiler and `emulator` runs.
+fn kernels(target: &str, cpu: &str, emulator: &str) -> Result<()> {
     let packages = "-p varfix-huffman -p varfix-tunstall -p varfix-markov-vf";
-    let mut command = cross_cargo(&format!(
-        "test --quiet -Zbuild-std --target aarch64-unknown-linux-gnu --lib {packages}"
-    ));
+    let mut command =
+        cross_cargo(&format!("test --quiet -Zbuild-std --target {target} --lib {packages}"));
+    let setting =
+        |name: &str| format!("CARGO_TARGET_{}_{name}", target.to_uppercase().replace('-', "_"));
     // Building takes far longer than the tests do, so nothing is optimised.
-    command.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
-    command.env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER", "aarch64-linux-gnu-gcc");
-    process::run(command.env(
-        "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER",
-        "qemu-aarch64 -L /usr/aarch64-linux-gnu",
-    ))
+    command
+        .env("CARGO_PROFILE_DEV_OPT_LEVEL", "0")
+        .env(setting("LINKER"), format!("{cpu}-linux-gnu-gcc"));
+    process::run(command.env(setting("RUNNER"), format!("{emulator} -L /usr/{cpu}-linux-gnu")))
+}
+
+pub(super) fn aarch64() -> Result<()> {
+    kernels("aarch64-unknown-linux-gnu", "aarch64", "qemu-aarch64")
+}
+
+/// A CPU of 32 bits and the other byte order.
+pub(super) fn powerpc() -> Result<()> {
+    kernels("powerpc-unknown-linux-gnu", "powerpc", "qemu-ppc")
+}
+
+/// Systems that cannot be run here.
+pub(super) fn other_systems() -> Result<()> {
+    for target in ["x86_64-pc-windows-gnu", "aarch64-apple-darwin"] {
+        let check =
+            cross_cargo(&format!("check --quiet -Zbuild-std --target {target} --workspace"));
+        process::without_warnings(check)?;
+    }
+    // It has no vector registers, and only generating code shows whether any are used.
+    let packages = super::NO_STD
+        .iter()
+        .map(|folder| format!("-p {} ", super::package_name(folder)))
+        .collect::<String>();
+    process::without_warnings(cross_cargo(&format!(
+        "build --quiet -Zbuild-std=core,alloc --target x86_64-unknown-none --no-default-features --features alloc {packages}"
+    )))
 }
 
 pub(super) fn no_std() -> Result<()> {

@@ -16,18 +16,35 @@ const MAY_USE: [(&str, &[&str]); 7] = [
     ("analysis", &["bitio", "models", "huffman", "tunstall", "adaptive-huffman", "markov-vf"]),
 ];
 
+fn dependencies(package: &str, flags: &str) -> Result<Vec<String>> {
+    let tree =
+        process::output(&mut cargo(&format!("tree --quiet --prefix none -p {package} {flags}")))?;
+    Ok(String::from_utf8(tree)?
+        .lines()
+        .skip(1)
+        .filter_map(|line| line.split(' ').next())
+        .map(String::from)
+        .collect())
+}
+
 pub(super) fn check() -> Result<()> {
     for (folder, allowed) in MAY_USE {
-        let tree = process::output(&mut cargo(&format!(
-            "tree --quiet --edges no-dev --prefix none -p {}",
-            package_name(folder)
-        )))?;
-        for used in
-            String::from_utf8(tree)?.lines().skip(1).filter_map(|line| line.split(' ').next())
-        {
+        for used in dependencies(&package_name(folder), "--edges no-dev")? {
             ensure!(
                 allowed.iter().any(|folder| package_name(folder) == used),
                 "{folder} must not depend on {used}"
+            );
+        }
+    }
+    let packages =
+        CRATES.map(package_name).into_iter().chain(["varfix-benches", "xtask"].map(String::from));
+    for (rank, package) in packages.enumerate() {
+        // Nothing depends on the command, which is the last of the crates.
+        let barred = &CRATES[rank.min(CRATES.len() - 1)..];
+        for used in dependencies(&package, "--all-features --depth 1")? {
+            ensure!(
+                !barred.iter().any(|folder| package_name(folder) == used),
+                "{package} must not depend on {used}"
             );
         }
     }

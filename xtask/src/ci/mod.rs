@@ -6,7 +6,7 @@ mod package;
 
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::ValueEnum;
 
 use crate::process::{self, cargo};
@@ -26,6 +26,9 @@ const CRATES: [&str; 12] = [
     "explain",
     "cli",
 ];
+
+/// Those that need no standard library.
+const NO_STD: &[&str] = CRATES.split_at(7).0;
 
 fn package_name(folder: &str) -> String {
     if folder == "varfix" { folder.to_owned() } else { format!("varfix-{folder}") }
@@ -54,6 +57,10 @@ enum Step {
     NoStd,
     /// The kernels' tests on aarch64, under qemu-user
     Aarch64,
+    /// The same on 32-bit, big-endian PowerPC
+    Powerpc,
+    /// The workspace checks for Windows and macOS, and the coders build for an x86-64 kernel
+    Systems,
     /// Outside projects can use the packaged crates and the git repository
     Package,
 }
@@ -69,6 +76,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Step::Features => features::check()?,
             Step::NoStd => cross::no_std()?,
             Step::Aarch64 => cross::aarch64()?,
+            Step::Powerpc => cross::powerpc()?,
+            Step::Systems => cross::other_systems()?,
             Step::Package => package::check()?,
         }
         eprintln!("{step:?} passed in {} s", start.elapsed().as_secs());
@@ -97,14 +106,6 @@ fn lint() -> Result<()> {
     Ok(())
 }
 
-/// `cargo check`, where a warning is a failure. Denying them through RUSTFLAGS would rebuild every dependency.
 fn check(arguments: &str) -> Result<()> {
-    eprintln!("$ cargo check {arguments}");
-    let output = cargo(&format!("check --quiet --color never {arguments}")).output()?;
-    let messages = String::from_utf8_lossy(&output.stderr);
-    ensure!(
-        output.status.success() && !messages.lines().any(|line| line.starts_with("warning")),
-        "{messages}"
-    );
-    Ok(())
+    process::without_warnings(cargo(&format!("check --quiet {arguments}")))
 }

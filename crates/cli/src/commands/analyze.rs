@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use varfix_explain::{Sample, Survey};
 
 use crate::console::{self, Usage};
-use crate::files::{Identity, Input, Output, Target, each_input, is_standard};
+use crate::files::{Input, Output, Protected, Target, each_input, is_standard};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -30,19 +30,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
         !(page_only && arguments.json),
         Usage("--json and --html - share standard output".into())
     );
-    let inputs = Identity::of(&arguments.file).into_iter().collect();
+    let protected = &Protected::new([&arguments.file]);
     Ok(each_input(std::slice::from_ref(&arguments.file), |mut input| {
         let create = |path| {
             let overwrite = arguments.force;
-            Output::create(Target {
-                path,
-                explicit: true,
-                overwrite,
-                inputs: &inputs,
-                source: None,
-            })
+            Output::create(Target { path, explicit: true, overwrite, protected, source: None })
         };
-        let output = arguments.html.clone().map(create).transpose()?;
+        let output = arguments.html.as_deref().map(create).transpose()?;
         let sample = if input.can_seek() {
             Sample::spread_over(&mut input)
         } else {

@@ -1,34 +1,52 @@
 use std::io::BufReader;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use varfix::{Codec, Options, Writer};
 
-use super::convert::{Coding, EXTENSION, Files, pump};
+use super::convert::{Coding, Direction, Files, pump};
+use super::decompress::{self, Part};
 use crate::console::Usage;
+use crate::files::is_standard;
 use crate::size;
 
+/// The ways to choose a codec, of which the last one given holds.
+const CHOICES: [&str; 4] = ["fast", "best", "codec", "table"];
+
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("choice").conflicts_with("table"))]
+#[group(skip)]
+#[command(mut_args(only_with_d))]
 pub(crate) struct Arguments {
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
     coding: Coding,
+    /// Decompress instead, and ignore the options for compressing
+    #[arg(short, long)]
+    decompress: bool,
     /// Huffman or Tunstall codes, whichever suits each block, with no learned dictionary
-    #[arg(long, group = "choice")]
+    #[arg(long, overrides_with_all = CHOICES)]
     fast: bool,
     /// The smallest output, slowly: the same as --codec ctw
-    #[arg(long, group = "choice")]
+    #[arg(long, overrides_with_all = CHOICES)]
     best: bool,
     /// Use this codec for every block
-    #[arg(long, group = "choice", value_parser = codec_parser(Codec::ALL))]
+    #[arg(long, overrides_with_all = CHOICES, value_parser = codec_parser(Codec::ALL))]
     codec: Option<Codec>,
     /// The most original bytes in a block, such as 64K; up to 16M [default: what suits the codec]
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]
     block_size: Option<u64>,
+    #[command(flatten)]
+    part: Part,
+}
+
+fn only_with_d(option: clap::Arg) -> clap::Arg {
+    match option.get_id().as_str() {
+        "range" | "recover" => option.requires("decompress").hide(true),
+        _ => option,
+    }
 }
 
 pub(super) fn codec_parser(codecs: &[Codec]) -> impl TypedValueParser<Value = Codec> + use<> {
@@ -37,8 +55,17 @@ pub(super) fn codec_parser(codecs: &[Codec]) -> impl TypedValueParser<Value = Co
 }
 
 impl Arguments {
+    /// The first file that is named for compressing.
+    pub(crate) fn file_to_compress(&self) -> Option<&Path> {
+        self.files
+            .files
+            .iter()
+            .map(AsRef::as_ref)
+            .find(|path| !self.decompress && !is_standard(path))
+    }
+
     fn options(&self) -> Result<Options> {
-        let mut options = self.coding.options()?;
+        let mut options = self.coding.begin()?;
         if self.fast {
             options = options.fast();
         }
@@ -54,15 +81,12 @@ impl Arguments {
     }
 }
 
-fn compressed_name(path: &Path) -> Result<PathBuf> {
-    let mut name = path.as_os_str().to_owned();
-    name.extend([".", EXTENSION].map(std::ffi::OsStr::new));
-    Ok(name.into())
-}
-
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
+    if arguments.decompress {
+        return decompress::restore(&arguments.files, &arguments.coding, &arguments.part);
+    }
     let options = arguments.options()?;
-    arguments.files.convert(&arguments.coding, compressed_name, |input, output| {
+    arguments.files.convert(&arguments.coding, Direction::Compress, |input, output| {
         let allowed = arguments.files.force || !output.is_terminal();
         ensure!(
             allowed,

@@ -1,16 +1,21 @@
 //! What compressing and decompressing share: turning each input into an output.
 
+use std::ffi::OsStr;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use varfix::{MAX_THREADS, Options, Table};
 
 use crate::console::{self, Usage};
-use crate::files::{Identity, Input, Output, Target, each_input, is_standard};
+use crate::files::{Input, Output, Protected, Target, each_input, is_standard};
+use crate::system;
 
-pub(super) const EXTENSION: &str = "vfx";
+const EXTENSION: &str = "vfx";
+
+/// The model of `ctw`, the allocator's arena, and the longest blocks.
+const ADDRESS_SPACE_PER_THREAD: u64 = (128 + 128 + 64) << 20;
 
 /// Settings that both directions have.
 #[derive(clap::Args)]
@@ -21,36 +26,72 @@ pub(super) struct Coding {
     /// A table made by `varfix train`; what is compressed with it opens only with it
     #[arg(long, value_name = "T.vft")]
     table: Option<PathBuf>,
+    /// Show only errors
+    #[arg(short, long, overrides_with = "verbose")]
+    quiet: bool,
+    /// Show the name, sizes and ratio of each file
+    #[arg(short, long)]
+    verbose: bool,
 }
 
 impl Coding {
-    pub(super) fn options(&self) -> Result<Options> {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
-        let threads = match self.threads {
-            None => cores.min(4),
-            Some(0) => cores,
-            Some(threads) => threads,
-        };
-        let options = Options::new().threads(threads).map_err(|error| Usage(error.to_string()))?;
-        let options = options.threads(threads.min(threads_that_fit().unwrap_or(threads)))?;
+    /// Puts the settings into effect, and returns those that are the frame's.
+    pub(super) fn begin(&self) -> Result<Options> {
+        if self.quiet {
+            console::be_quiet();
+        }
+        let options = Options::new()
+            .threads(self.threads.unwrap_or(0))
+            .map_err(|error| Usage(error.to_string()))?;
+        let options = options.limit_threads(if self.threads.is_some() { MAX_THREADS } else { 4 });
+        // A failed allocation would abort.
+        let fit = system::address_space_limit().unwrap_or(u64::MAX) / ADDRESS_SPACE_PER_THREAD;
+        let options = options.limit_threads(fit.try_into().unwrap_or(MAX_THREADS));
         let Some(path) = &self.table else { return Ok(options) };
         let (table, _) =
             Input::open(path).and_then(read_table).with_context(|| Input::name(path))?;
         Ok(options.table(table))
     }
+
+    /// With `-v`, tells what became of `input`.
+    pub(super) fn tell(&self, input: &Input, direction: Direction, made: u64, outcome: &str) {
+        let (name, read) = (Input::name(input.path()), input.bytes_read());
+        let (original, packed) = match direction {
+            Direction::Compress => (read, made),
+            Direction::Decompress => (made, read),
+        };
+        if self.verbose {
+            let ratio = original as f64 / packed.max(1) as f64;
+            console::say(format_args!(
+                "{name}: {read} -> {made} bytes, ratio {ratio:.2}, {outcome}"
+            ));
+        }
+    }
 }
 
-/// How many threads `ulimit -v` leaves room for, where it is set and can be read. A failed allocation would abort.
-fn threads_that_fit() -> Option<usize> {
-    // The model of `ctw`, the allocator's arena, and the longest blocks.
-    const PER_THREAD: usize = (128 + 128 + 64) << 20;
-    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
-    let limit = limits
-        .lines()
-        .find_map(|line| line.strip_prefix("Max address space"))?
-        .split_whitespace()
-        .next()?;
-    Some((limit.parse::<usize>().ok()? / PER_THREAD).max(1))
+#[derive(Clone, Copy)]
+pub(super) enum Direction {
+    Compress,
+    Decompress,
+}
+
+impl Direction {
+    /// The output of an input, where the user has named none.
+    fn output_name(self, path: &Path) -> Result<PathBuf> {
+        if let Self::Compress = self {
+            let mut name = path.as_os_str().to_owned();
+            name.extend([".", EXTENSION].map(OsStr::new));
+            return Ok(name.into());
+        }
+        let known =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION));
+        ensure!(
+            known,
+            "the name does not end in .{EXTENSION}; use -o or -c to say where the output goes"
+        );
+        let original = path.with_extension("");
+        Ok(if is_standard(&original) { Path::new(".").join(original) } else { original })
+    }
 }
 
 /// Reads a `.vft` file, and returns its length too.
@@ -64,66 +105,86 @@ pub(super) fn read_table(input: impl Read) -> Result<(Table, usize)> {
 pub(super) struct Files {
     /// Input files; - is standard input
     #[arg(value_name = "FILE", default_value = "-")]
-    files: Vec<PathBuf>,
+    pub(super) files: Vec<PathBuf>,
     /// Write to OUT
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Write to standard output
-    #[arg(short = 'c', long, conflicts_with = "output")]
+    #[arg(short = 'c', long, overrides_with = "output")]
     stdout: bool,
-    /// Overwrite existing files, and allow compressed data on a terminal
+    /// Overwrite existing files, let --rm remove links, and allow compressed data on a terminal
     #[arg(short, long)]
     pub(super) force: bool,
     /// Remove each input once its output is safely on disk
     #[arg(long)]
     rm: bool,
     /// Keep the inputs, which is the default
-    #[arg(short, long, conflicts_with = "rm")]
+    #[arg(short, long, overrides_with = "rm")]
     keep: bool,
 }
 
 impl Files {
-    /// Runs `convert` from each input to its output, which `derive` names unless the user did.
+    /// Runs `convert` from each input to its output.
     pub(super) fn convert(
         &self,
         coding: &Coding,
-        derive: impl Fn(&Path) -> Result<PathBuf>,
+        direction: Direction,
         mut convert: impl FnMut(&mut Input, &mut Output) -> Result<()>,
     ) -> Result<ExitCode> {
         if self.files.len() > 1 && self.output.as_deref().is_some_and(|path| !is_standard(path)) {
             return Err(Usage("-o takes one input; use -c to join several".to_owned()).into());
         }
-        let inputs =
-            self.files.iter().chain(&coding.table).filter_map(|path| Identity::of(path)).collect();
+        let mut protected = Protected::new(self.files.iter().chain(&coding.table));
+        if self.output.is_none() && !self.stdout && self.files.iter().any(|path| is_standard(path))
+        {
+            // Standard output may be redirected to a file that another input would replace.
+            protected.add_output(Path::new("-"), Path::new("-"));
+        }
         Ok(each_input(&self.files, |mut input| {
-            let path = match &self.output {
+            let path = &match &self.output {
                 Some(path) => path.clone(),
                 None if self.stdout || is_standard(input.path()) => "-".into(),
-                None => derive(input.path())?,
+                None => direction.output_name(input.path())?,
             };
-            let (explicit, overwrite, source) =
-                (self.output.is_some(), self.force, input.regular().cloned());
-            let mut output =
-                Output::create(Target { path, explicit, overwrite, inputs: &inputs, source })?;
+            let (explicit, overwrite) = (self.output.is_some(), self.force);
+            let source = input.regular().map(|metadata| (input.path(), metadata));
+            let mut output = Output::create(Target {
+                path,
+                explicit,
+                overwrite,
+                protected: &protected,
+                source,
+            })?;
             if output.is_terminal() {
                 input.hide_progress();
             }
             convert(&mut input, &mut output)?;
             input.hide_progress();
 
-            let remove = self.rm && output.is_file() && input.regular().is_some();
+            let (made, outcome, is_file) =
+                (output.written(), format!("to {}", output.name()), output.is_file());
+            let objection = self.objection_to_removing(&input, is_file);
+            let remove = self.rm && objection.is_none();
             output.commit(remove)?;
-            if remove {
-                return input.remove();
+            if is_file {
+                protected.add_output(path, input.path());
             }
-            if self.rm && !is_standard(input.path()) {
-                let name = console::name(input.path());
+            coding.tell(&input, direction, made, &outcome);
+            if let Some(objection) = objection.filter(|_| self.rm && !is_standard(input.path())) {
                 console::warn(format_args!(
-                    "{name}: kept, because --rm needs a regular file on both sides"
+                    "{}: kept, because {objection}",
+                    console::name(input.path())
                 ));
             }
-            Ok(())
+            if remove { input.remove() } else { Ok(()) }
         }))
+    }
+
+    fn objection_to_removing(&self, input: &Input, output_is_file: bool) -> Option<String> {
+        if !(output_is_file && input.is_removable()) {
+            return Some("--rm needs a regular file on both sides".to_owned());
+        }
+        input.link().filter(|_| !self.force).map(|link| format!("it {link}; use -f to remove it"))
     }
 }
 

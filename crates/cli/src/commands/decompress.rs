@@ -1,13 +1,12 @@
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use varfix::{Options, Reader, SeekReader};
+use varfix::{Error, Options, Reader, SeekReader};
 
-use super::convert::{Coding, EXTENSION, Files, pump};
-use crate::files::{Input, Output, is_standard};
+use super::convert::{Coding, Direction, Files, pump};
+use crate::files::{Input, Output};
 use crate::{console, size};
 
 #[derive(clap::Args)]
@@ -16,6 +15,16 @@ pub(crate) struct Arguments {
     files: Files,
     #[command(flatten)]
     coding: Coding,
+    #[command(flatten)]
+    part: Part,
+    /// Accepted because tar adds it
+    #[arg(short, long, hide = true)]
+    decompress: bool,
+}
+
+/// How much of the original to restore, if not all.
+#[derive(clap::Args)]
+pub(super) struct Part {
     /// Only these bytes of the original, END excluded; either may be left out
     #[arg(long, value_name = "START..END", value_parser = size::parse_range, conflicts_with_all = ["rm", "recover"])]
     range: Option<Range<u64>>,
@@ -24,26 +33,20 @@ pub(crate) struct Arguments {
     recover: bool,
 }
 
-fn original_name(path: &Path) -> Result<PathBuf> {
-    let known = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION));
-    ensure!(
-        known,
-        "the name does not end in .{EXTENSION}; use -o or -c to say where the output goes"
-    );
-    let original = path.with_extension("");
-    Ok(if is_standard(&original) { Path::new(".").join(original) } else { original })
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
+    restore(&arguments.files, &arguments.coding, &arguments.part)
 }
 
-pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let options = arguments.coding.options()?;
+pub(super) fn restore(files: &Files, coding: &Coding, part: &Part) -> Result<ExitCode> {
+    let options = coding.begin()?;
     let mut damaged = false;
-    let status = arguments.files.convert(&arguments.coding, original_name, |input, output| {
-        if !arguments.files.force {
+    let status = files.convert(coding, Direction::Decompress, |input, output| {
+        if !files.force {
             input.refuse_terminal()?;
         }
-        match &arguments.range {
+        match &part.range {
             Some(range) => extract(input, output, range, &options)?,
-            None if arguments.recover => damaged |= recover(input, output, &options)?,
+            None if part.recover => damaged |= recover(input, output, &options)?,
             None => drop(pump(Reader::with_options(input, &options), output)?),
         }
         Ok(())
@@ -75,7 +78,11 @@ fn extract(
     } else {
         let mut reader = Reader::with_options(input, options);
         check_start(pump(reader.by_ref().take(range.start), io::sink())?)?;
-        pump(reader.take(range.end - range.start), output)?;
+        pump(reader.by_ref().take(range.end - range.start), output)?;
+        // If the range ends with a frame, the digest comes next. Other damage from here on is outside the range.
+        if let Err(error @ Error::IndexMismatch { .. }) = reader.fill_buf().map_err(Error::from) {
+            return Err(error.into());
+        }
     }
     Ok(())
 }
@@ -86,17 +93,17 @@ fn recover(input: &mut Input, output: &mut Output, options: &Options) -> Result<
     let Some(error) = recovery.first_error() else { return Ok(false) };
     input.hide_progress();
     let name = Input::name(input.path());
-    console::warn(format_args!("{name}: {error}"));
+    console::error(format_args!("{name}: {error}"));
     for loss in recovery.losses() {
         let (start, fate) =
             (loss.start(), if loss.is_filled() { "written as zeros" } else { "left out" });
         match loss.end() {
-            Some(end) => console::warn(format_args!("{name}: lost bytes {start}..{end}, {fate}")),
-            None => console::warn(format_args!(
+            Some(end) => console::error(format_args!("{name}: lost bytes {start}..{end}, {fate}")),
+            None => console::error(format_args!(
                 "{name}: lost bytes {start}.., an unknown number; later offsets leave them out"
             )),
         }
     }
-    console::warn(format_args!("{name}: saved {} bytes", recovery.saved()));
+    console::error(format_args!("{name}: saved {} bytes", recovery.saved()));
     Ok(true)
 }

@@ -8,7 +8,6 @@ use serde_json::json;
 use varfix::{Info, Table};
 
 use super::convert::read_table;
-
 use crate::console;
 use crate::files::{Input, each_input};
 
@@ -71,6 +70,14 @@ fn frame_text(name: &str, info: &Info) -> String {
     text
 }
 
+pub(super) fn table_line(name: &str, table: &Table, len: usize) -> String {
+    format!(
+        "{name}: varfix table {:016x} for the {} codec, {len} bytes\n",
+        table.id(),
+        table.codec()
+    )
+}
+
 fn describe_table(name: &str, (table, len): (Table, usize), as_json: bool) -> String {
     let (codec, id) = (table.codec().name(), format!("{:016x}", table.id()));
     match as_json {
@@ -78,7 +85,7 @@ fn describe_table(name: &str, (table, len): (Table, usize), as_json: bool) -> St
             "{:#}\n",
             json!({ "file": name, "format": "vft", "codec": codec, "id": id, "packed": len })
         ),
-        false => format!("{name}: varfix table {id} for the {codec} codec, {len} bytes\n"),
+        false => table_line(name, &table, len),
     }
 }
 

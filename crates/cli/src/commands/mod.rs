@@ -7,5 +7,6 @@ pub(crate) mod compress;
 mod convert;
 pub(crate) mod decompress;
 pub(crate) mod info;
+pub(crate) mod manual;
 pub(crate) mod test;
 pub(crate) mod train;

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use varfix::Reader;
 
-use super::convert::{Coding, pump};
+use super::convert::{Coding, Direction, pump};
 use crate::console;
 use crate::files::{Input, each_input};
 
@@ -18,15 +18,17 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let options = arguments.coding.options()?;
-    Ok(each_input(&arguments.files, |input| {
+    let options = arguments.coding.begin()?;
+    Ok(each_input(&arguments.files, |mut input| {
         input.refuse_terminal()?;
         let name = Input::name(input.path());
-        let len = pump(Reader::with_options(input, &options), std::io::sink())?;
-        // The exit code must cover every file, even if no one reads these lines.
-        match console::print(format!("{name}: ok, {len} bytes\n")) {
-            Err(error) if console::is_closed_pipe(&error) => Ok(()),
-            result => result,
+        let len = pump(Reader::with_options(&mut input, &options), std::io::sink())?;
+        input.hide_progress();
+        arguments.coding.tell(&input, Direction::Decompress, len, "tested");
+        if console::is_quiet() {
+            Ok(())
+        } else {
+            console::print(format!("{name}: ok, {len} bytes\n"))
         }
     }))
 }

@@ -6,8 +6,9 @@ use anyhow::{Context, Result, ensure};
 use varfix::{Codec, Table};
 
 use super::compress::codec_parser;
+use super::info::table_line;
 use crate::console;
-use crate::files::{Identity, Input, Output, Target};
+use crate::files::{Input, Output, Protected, Target};
 
 /// The most that is read, shared equally among the files.
 const BUDGET: u64 = 64 << 20;
@@ -37,6 +38,7 @@ pub(crate) struct Arguments {
 fn pieces(mut input: Input, share: u64) -> Result<Vec<Vec<u8>>> {
     input.hide_progress();
     let len = input.regular().map_or(0, |metadata| metadata.len());
+    let len = if input.can_seek() { len } else { 0 };
     let count = if len > share { (share / PIECE).max(1) } else { 1 };
     let piece = |i: u64| {
         if i > 0 {
@@ -51,14 +53,9 @@ fn pieces(mut input: Input, share: u64) -> Result<Vec<Vec<u8>>> {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let Arguments { files, codec, output, lines, force } = arguments;
-    let inputs = files.iter().filter_map(|path| Identity::of(path)).collect();
-    let target = Target {
-        path: output.clone(),
-        explicit: true,
-        overwrite: *force,
-        inputs: &inputs,
-        source: None,
-    };
+    let protected = &Protected::new(files);
+    let target =
+        Target { path: output, explicit: true, overwrite: *force, protected, source: None };
     let mut file = Output::create(target)?;
     ensure!(
         *force || !file.is_terminal(),
@@ -84,10 +81,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let is_file = file.is_file();
     file.commit(false)?;
     if is_file {
-        let (name, id, len) = (console::name(output), table.id(), bytes.len());
-        console::print(format!(
-            "{name}: varfix table {id:016x} for the {codec} codec, {len} bytes\n"
-        ))?;
+        console::print(table_line(&console::name(output), &table, bytes.len()))?;
     }
     Ok(ExitCode::SUCCESS)
 }

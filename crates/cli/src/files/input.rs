@@ -7,14 +7,17 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::{as_file, is_standard};
+use super::names::{Place, is_standard, resolve};
 use crate::console;
+use crate::system::{self, Blocking, Identity, STDIN};
 
 /// A file or standard input. Reading it shows progress, if standard error is a terminal and the input is not short.
 pub(crate) struct Input {
     file: File,
     path: PathBuf,
     metadata: Metadata,
+    /// Whether the path is a name of the file, and not of a descriptor.
+    named: bool,
     /// The first read starts the bar.
     wants_bar: bool,
     bar: Option<ProgressBar>,
@@ -23,12 +26,25 @@ pub(crate) struct Input {
 
 impl Input {
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let file = if is_standard(path) { as_file(io::stdin()) } else { File::open(path) }?;
+        let place = resolve(path, STDIN)?;
+        let file = match place {
+            Place::Descriptor(number) => system::inherited(number),
+            _ => File::open(path),
+        }?;
         let metadata = file.metadata()?;
         ensure!(!metadata.is_dir(), "is a directory");
         let is_short = metadata.is_file() && metadata.len() < 256 << 10;
-        let wants_bar = io::stderr().is_terminal() && !file.is_terminal() && !is_short;
-        Ok(Self { file, path: path.to_owned(), metadata, wants_bar, bar: None, read: 0 })
+        let wants_bar =
+            !console::is_quiet() && io::stderr().is_terminal() && !file.is_terminal() && !is_short;
+        Ok(Self {
+            file,
+            path: path.to_owned(),
+            metadata,
+            named: matches!(place, Place::Name(_)),
+            wants_bar,
+            bar: None,
+            read: 0,
+        })
     }
 
     /// How messages refer to an input.
@@ -55,6 +71,22 @@ impl Input {
         Ok(())
     }
 
+    /// How many bytes have been read.
+    pub(crate) fn bytes_read(&self) -> u64 {
+        self.read
+    }
+
+    /// Whether it is a regular file that was opened by a name, which could be removed.
+    pub(crate) fn is_removable(&self) -> bool {
+        self.named && self.metadata.is_file()
+    }
+
+    /// Why removing its name would not free the file, if it would not.
+    pub(crate) fn link(&self) -> Option<&'static str> {
+        let linked = (system::link_count(&self.metadata) > 1).then_some("has other hard links");
+        self.path.is_symlink().then_some("is a symbolic link").or(linked)
+    }
+
     /// Clears the bar and shows no other.
     pub(crate) fn hide_progress(&mut self) {
         (self.wants_bar, self.bar) = (false, None);
@@ -64,7 +96,7 @@ impl Input {
     pub(crate) fn remove(self) -> Result<()> {
         let now = self.path.metadata().context("not removed")?;
         let stamp = |metadata: &Metadata| {
-            (super::Identity::new(&self.path, metadata), metadata.len(), metadata.modified().ok())
+            (Identity::new(&self.path, metadata), metadata.len(), metadata.modified().ok())
         };
         if stamp(&now) != stamp(&self.metadata) {
             bail!("not removed, because it changed while it was being read");
@@ -100,7 +132,7 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.file.read(buffer)?;
+        let len = Blocking(&self.file).read(buffer)?;
         self.read += len as u64;
         self.show_progress();
         Ok(len)
@@ -119,7 +151,6 @@ pub(crate) fn each_input(paths: &[PathBuf], mut job: impl FnMut(Input) -> Result
     for path in paths {
         match Input::open(path).and_then(&mut job).with_context(|| Input::name(path)) {
             Ok(()) => {}
-            Err(error) if console::is_closed_pipe(&error) => break,
             Err(error) => status = console::report(&error),
         }
     }

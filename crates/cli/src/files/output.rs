@@ -1,35 +1,81 @@
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs::{File, FileTimes, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use tempfile::TempPath;
 
-use super::{Identity, as_file, interrupt, is_standard};
+use super::Input;
+use super::names::{Place, folder_of, is_standard, resolve};
+use super::temporary::{Temporary, watch_signals};
 use crate::console;
+use crate::system::{self, Blocking, Identity, STDIN, STDOUT};
+
+/// The files that no output of a run may replace, even with `-f`.
+pub(crate) struct Protected {
+    inputs: HashSet<Identity>,
+    /// Each output, with the input that it was made from.
+    outputs: HashMap<Identity, PathBuf>,
+}
+
+/// `-` is the descriptor `standard`.
+fn identity(path: &Path, standard: i32) -> Option<Identity> {
+    let metadata = if is_standard(path) {
+        system::inherited(standard).and_then(|file| file.metadata())
+    } else {
+        path.metadata()
+    };
+    Identity::new(path, &metadata.ok()?)
+}
+
+impl Protected {
+    pub(crate) fn new<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
+        let inputs = inputs.into_iter().filter_map(|path| identity(path, STDIN)).collect();
+        Self { inputs, outputs: HashMap::new() }
+    }
+
+    /// Notes that `output` holds, or will hold, what is made from `input`.
+    pub(crate) fn add_output(&mut self, output: &Path, input: &Path) {
+        let identity = identity(output, STDOUT)
+            .filter(|identity| !is_standard(output) || !self.inputs.contains(identity));
+        self.outputs.extend(identity.map(|identity| (identity, input.to_owned())));
+    }
+
+    /// Whether `existing`, called `name`, may be written from `input`. Converting one input twice loses nothing.
+    fn check(&self, existing: &Identity, name: &str, input: &Path) -> Result<()> {
+        match self.outputs.get(existing) {
+            Some(earlier) if earlier == input => {}
+            Some(earlier) => {
+                return Err(anyhow!("{name} is also the output of {}", Input::name(earlier)));
+            }
+            None => ensure!(!self.inputs.contains(existing), "{name} is the same file as an input"),
+        }
+        Ok(())
+    }
+}
 
 /// Where output should go, and what it must not harm.
 pub(crate) struct Target<'a> {
     /// `-` for standard output.
-    pub(crate) path: PathBuf,
+    pub(crate) path: &'a Path,
     /// The user typed the path, so a link or a device there is meant to be written through.
     pub(crate) explicit: bool,
     pub(crate) overwrite: bool,
-    pub(crate) inputs: &'a HashSet<Identity>,
-    /// Gives the output its permissions and times.
-    pub(crate) source: Option<Metadata>,
+    pub(crate) protected: &'a Protected,
+    /// The file that gives the output its permissions and times.
+    pub(crate) source: Option<(&'a Path, &'a Metadata)>,
 }
 
 /// A file that appears under its name only when [`commit`](Self::commit) succeeds, or else a stream.
 pub(crate) struct Output {
     file: File,
     name: String,
+    written: u64,
     pending: Option<Pending>,
 }
 
 struct Pending {
-    temporary: TempPath,
+    temporary: Temporary,
     path: PathBuf,
     overwrite: bool,
     source: Option<Metadata>,
@@ -37,48 +83,70 @@ struct Pending {
 
 impl Output {
     pub(crate) fn create(target: Target) -> Result<Self> {
-        let Target { mut path, explicit, overwrite, inputs, source } = target;
-        interrupt::watch().context("cannot watch for interrupts")?;
+        let Target { path: given, explicit, overwrite, protected, source } = target;
+        watch_signals().context("cannot watch for interrupts")?;
         let name =
-            if is_standard(&path) { "standard output".to_owned() } else { console::name(&path) };
-        let cannot_create = || format!("cannot create {name}");
-        let stdout = is_standard(&path)
-            .then(|| as_file(io::stdout()))
-            .transpose()
-            .with_context(cannot_create)?;
+            if is_standard(given) { "standard output".to_owned() } else { console::name(given) };
+        let cannot_write = || format!("cannot write {name}");
+        let check = |metadata: &Metadata| {
+            ensure!(!metadata.is_dir(), "{name} is a directory");
+            let identity = Identity::new(given, metadata);
+            identity.iter().try_for_each(|existing| {
+                protected.check(existing, &name, source.map_or(Path::new("-"), |(path, _)| path))
+            })?;
+            Ok(identity.is_some())
+        };
+        let stream = |file: io::Result<File>| {
+            let file = file.with_context(cannot_write)?;
+            file.metadata().ok().as_ref().map(check).transpose()?;
+            Ok(Self { file, name: name.clone(), written: 0, pending: None })
+        };
 
-        let existing = stdout.as_ref().map_or_else(|| path.metadata(), File::metadata).ok();
-        let identity = existing.as_ref().and_then(|metadata| Identity::new(&path, metadata));
-        ensure!(
-            !identity.as_ref().is_some_and(|id| inputs.contains(id)),
-            "{name} is the same file as an input"
-        );
-        if let Some(file) = stdout {
-            return Ok(Self { file, name, pending: None });
-        }
-        ensure!(!existing.as_ref().is_some_and(Metadata::is_dir), "{name} is a directory");
+        let place = if explicit || is_standard(given) {
+            resolve(given, STDOUT)
+        } else {
+            Ok(Place::Name(given.to_owned()))
+        };
+        let path = match place.with_context(cannot_write)? {
+            Place::Descriptor(number) => return stream(system::inherited(number)),
+            Place::Foreign(path) => return stream(File::options().append(true).open(path)),
+            Place::Name(path) => path,
+        };
+        // Through the name as given, so that the system refuses a link that it would not let us follow.
+        let existing = match given.metadata() {
+            Err(error) if explicit && error.kind() != ErrorKind::NotFound => {
+                return Err(error).with_context(cannot_write);
+            }
+            existing => existing.ok(),
+        };
+        let stores = existing.as_ref().map(check).transpose()? == Some(true);
 
         // Renaming over a device or a pipe would destroy it, and writing to one that stores nothing needs no -f.
-        let special = explicit && existing.as_ref().is_some_and(|metadata| !metadata.is_file());
-        if !overwrite && path.symlink_metadata().is_ok() && !(special && identity.is_none()) {
+        let special = explicit && existing.is_some_and(|metadata| !metadata.is_file());
+        if !overwrite && given.symlink_metadata().is_ok() && (stores || !special) {
             return Err(already_exists(&name));
         }
         if special {
-            return Ok(Self {
-                file: File::options().write(true).open(&path).with_context(cannot_create)?,
-                name,
-                pending: None,
-            });
+            return stream(File::options().write(true).open(&path));
         }
-        if explicit && existing.is_some() {
-            path = path.canonicalize().with_context(cannot_create)?;
-        }
+        let (file, temporary) = Temporary::beside(&path, &name, source.is_some())
+            .with_context(|| format!("cannot create {name}"))?;
+        let source = source.map(|(_, metadata)| metadata.clone());
+        Ok(Self {
+            file,
+            name,
+            written: 0,
+            pending: Some(Pending { temporary, path, overwrite, source }),
+        })
+    }
 
-        let mut unfinished = interrupt::unfinished();
-        let (file, temporary) =
-            temporary_beside(&path, source.is_some()).with_context(cannot_create)?;
-        *unfinished = Some((temporary.to_path_buf(), name.clone()));
-        Ok(Self { file, name, pending: Some(Pending { temporary, path, overwrite, source }) })
+    /// How messages refer to it.
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn written(&self) -> u64 {
+        self.written
     }
 
     pub(crate) fn is_terminal(&self) -> bool {
@@ -90,49 +158,43 @@ impl Output {
         self.pending.is_some()
     }
 
-    /// Gives the file its name. With `durable` it is on the disk by then, so that the input can go.
-    pub(crate) fn commit(mut self, durable: bool) -> Result<()> {
-        let Some(Pending { temporary, path, overwrite, source }) = self.pending.take() else {
-            return Ok(());
+    /// Closes it, and gives a file its name. With `durable` both are on the disk by then, so that the input can go.
+    pub(crate) fn commit(self, durable: bool) -> Result<()> {
+        let Self { file, name, pending, .. } = self;
+        let cannot_write = || format!("cannot write {name}");
+        let Some(Pending { temporary, path, overwrite, source }) = pending else {
+            return system::close(file).with_context(cannot_write);
         };
-        let cannot_write = || format!("cannot write {}", self.name);
-        if let Some(Err(error)) = source.map(|source| inherit(&self.file, &source)) {
+        if let Some(Err(error)) = source.map(|source| inherit(&file, &source)) {
             // Some file systems have no permissions or times to set.
-            console::warn(format_args!("{}: permissions and times not kept: {error}", self.name));
+            console::warn(format_args!("{name}: permissions and times not kept: {error}"));
         }
         if durable {
-            self.file.sync_all().with_context(cannot_write)?;
+            file.sync_all().with_context(cannot_write)?;
         }
-
-        let mut unfinished = interrupt::unfinished();
-        match if overwrite { temporary.persist(&path) } else { temporary.persist_noclobber(&path) }
-        {
-            Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
-                return Err(already_exists(&self.name));
+        system::close(file).with_context(cannot_write)?;
+        match temporary.rename(&path, overwrite) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                return Err(already_exists(&name));
             }
-            result => result.map_err(io::Error::from).with_context(cannot_write)?,
+            result => result.with_context(cannot_write)?,
         }
-        *unfinished = None;
         if durable {
-            // Not every platform can sync a directory.
-            let _ = File::open(directory_of(&path)).and_then(|directory| directory.sync_all());
+            system::sync_folder(folder_of(&path))
+                .with_context(|| format!("not removed, because {name} may not be on the disk"))?;
         }
         Ok(())
     }
 }
 
-impl Drop for Output {
-    fn drop(&mut self) {
-        let mut unfinished = interrupt::unfinished();
-        (self.pending, *unfinished) = (None, None);
-    }
-}
-
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| {
+        let named = |error: io::Error| {
             io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name))
-        })
+        };
+        let len = Blocking(&self.file).write(bytes).map_err(named)?;
+        self.written += len as u64;
+        Ok(len)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -144,42 +206,9 @@ fn already_exists(name: &str) -> anyhow::Error {
     anyhow!("{name} already exists; use -f to overwrite it")
 }
 
-fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// In the same directory, so that renaming is atomic. A `private` file is unreadable to others until it is finished.
-fn temporary_beside(path: &Path, private: bool) -> io::Result<(File, TempPath)> {
-    let mut options = File::options();
-    options.write(true).create_new(true);
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, if private { 0o600 } else { 0o666 });
-    let file = tempfile::Builder::new()
-        .prefix(".varfix-")
-        .suffix(".tmp")
-        .make_in(directory_of(path), |path| options.open(path))?;
-    Ok(file.into_parts())
-}
-
 fn inherit(file: &File, source: &Metadata) -> io::Result<()> {
     file.set_times(
         FileTimes::new().set_modified(source.modified()?).set_accessed(source.accessed()?),
     )?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-        // If the group cannot be kept, the one that the file gets has no more rights than anyone else.
-        let mode = source.mode() & 0o777;
-        let same_group = fchown(file, None, Some(source.gid())).is_ok();
-        file.set_permissions(PermissionsExt::from_mode(if same_group {
-            mode
-        } else {
-            mode & (0o707 | (mode & 7) << 3)
-        }))?;
-        // Only root may give a file away.
-        let _ = fchown(file, Some(source.uid()), None);
-        Ok(())
-    }
-    #[cfg(not(unix))]
-    file.set_permissions(source.permissions())
+    system::copy_rights(file, source)
 }

@@ -86,7 +86,6 @@ fn rm_keeps_an_input_whose_output_is_a_stream() {
 fn bad_usage_exits_with_two() {
     let dir = Dir::with("a", "text");
     dir.fails("compress a a -o b", 2, "-o takes one input");
-    dir.fails("compress a -c -o b", 2, "cannot be used with");
     dir.fails("compress a --block-size 16777217", 2, "limit of 16777216");
     dir.fails("compress a -T 100000", 2, "limit of 256");
     dir.fails("compress a --codec zip", 2, "huffman");
@@ -146,4 +145,33 @@ fn a_file_named_like_standard_output_is_a_file() {
     let dir = Dir::with("-.vfx", varfix::compress(b"text"));
     assert!(dir.ok("decompress -- -.vfx").is_empty());
     assert_eq!(dir.read("-"), b"text");
+}
+
+#[test]
+fn no_output_of_a_run_overwrites_another() {
+    let dir = Dir::with("a.vfx", varfix::compress(b"lower"));
+    dir.write("a.VFX", varfix::compress(b"upper"));
+    // Where names ignore case, the two are one file.
+    if dir.list().len() == 2 {
+        dir.fails("decompress -f --rm a.vfx a.VFX", 1, "a is also the output of a.vfx");
+        assert_eq!(
+            (dir.list(), dir.read("a")),
+            (vec!["a".into(), "a.VFX".into()], b"lower".into())
+        );
+    }
+    dir.ok("decompress -f a.VFX a.VFX");
+}
+
+#[test]
+fn a_range_that_covers_a_frame_notices_a_block_from_another_file() {
+    let options = varfix::Options::new().codec(varfix::Codec::Stored).block_len(100).unwrap();
+    let [mut packed, other] = [1, 2].map(|byte| varfix::compress_with(&[byte; 200], &options));
+    // The preamble, then the first block with its header.
+    packed[..5 + 116].copy_from_slice(&other[..5 + 116]);
+    let dir = Dir::with("a.vfx", &packed);
+    for range in ["0..", "..200"] {
+        dir.fails(&format!("decompress -c --range {range} a.vfx"), 1, "does not match the blocks");
+        dir.command(["-d", "--range", range]).write_stdin(packed.clone()).assert().code(1);
+    }
+    assert_eq!(dir.ok("decompress -c --range 100.. a.vfx"), [1; 100]);
 }

@@ -4,6 +4,9 @@ mod analyzing;
 mod codes;
 mod compressing;
 mod docs;
+#[cfg(target_os = "linux")]
+mod failing_disks;
+mod filter;
 mod training;
 #[cfg(unix)]
 mod unix;

@@ -36,7 +36,6 @@ fn a_missing_wrong_or_damaged_table_is_named() {
     dir.fails("decompress --table cut.vft a.vfx", 1, "cut.vft: damaged table");
     dir.fails("decompress --table b a.vfx", 1, "b: not a varfix table");
     dir.fails("decompress --table a.vft -f -o a.vft a.vfx", 1, "same file");
-    dir.fails("compress --table a.vft --fast b", 2, "cannot be used with");
     assert!(!dir.path("a").exists());
 }
 

@@ -1,0 +1,94 @@
+//! The command with no subcommand, and flags as scripts pass them.
+
+use crate::{Dir, sample};
+
+fn stderr(dir: &Dir, line: &str) -> String {
+    String::from_utf8(dir.command(line.split(' ')).assert().success().get_output().stderr.clone())
+        .unwrap()
+}
+
+#[test]
+fn with_no_command_it_is_a_filter() {
+    let (dir, input) = (Dir::new(), sample(5000));
+    for options in [&[][..], &["--fast", "-T1"], &["-"], &["compress", "--codec", "adaptive"]] {
+        let packed = dir.command(options).write_stdin(input.clone()).output().unwrap().stdout;
+        assert_eq!(varfix::decompress(&packed, 5000).unwrap(), input);
+        dir.command(options).arg("-d").write_stdin(packed).assert().success().stdout(input.clone());
+    }
+}
+
+#[test]
+fn files_are_taken_only_with_d() {
+    let dir = Dir::with("test.vfx", varfix::compress(b"some text"));
+    assert_eq!(dir.ok("-dc --range 5.. test.vfx"), b"text");
+    dir.ok("-d --rm test.vfx");
+    dir.fails("./test", 2, "use `varfix compress FILE`");
+    dir.fails("compres test", 2, "similar subcommand");
+    dir.fails("-q compress test", 2, "goes before its options");
+    dir.fails("compress --recover test", 2, "--decompress");
+    assert_eq!((dir.list(), dir.read("test")), (vec!["test".to_owned()], b"some text".to_vec()));
+}
+
+#[test]
+fn the_last_of_repeated_or_opposed_flags_holds() {
+    let dir = Dir::with("a", sample(5000));
+    dir.ok("train --codec tunstall -o t.vft a");
+    for (flags, same_as) in [
+        ("--best --fast", "--fast"),
+        ("--fast --codec stored --best", "--best"),
+        ("--codec ctw --codec stored -T2 -T1 -f -f", "--codec stored"),
+        ("--table t.vft --fast", "--fast"),
+        ("--fast --table t.vft", "--table t.vft"),
+        ("--block-size 1 --block-size 1K -o b -c", "--block-size 1K"),
+    ] {
+        assert_eq!(
+            dir.ok(&format!("compress -c {flags} a")),
+            dir.ok(&format!("compress -c {same_as} a"))
+        );
+    }
+    dir.ok("compress --rm -k -c -o b a");
+    assert_eq!(dir.list(), ["a", "b", "t.vft"]);
+    dir.ok("compress -k --rm a");
+    assert_eq!(dir.list(), ["a.vfx", "b", "t.vft"]);
+}
+
+#[test]
+fn verbose_gives_sizes_and_quiet_only_errors() {
+    let dir = Dir::with("a", sample(5000));
+    let said = stderr(&dir, "compress -q -v a");
+    let (len, ratio) = (dir.read("a.vfx").len(), 5000.0 / dir.read("a.vfx").len() as f64);
+    assert_eq!(said, format!("a: 5000 -> {len} bytes, ratio {ratio:.2}, to a.vfx\n"));
+    assert_eq!(
+        stderr(&dir, "-dfv a.vfx"),
+        format!("a.vfx: {len} -> 5000 bytes, ratio {ratio:.2}, to a\n")
+    );
+    assert_eq!(stderr(&dir, "compress -v -q -c --rm a"), "");
+    assert_eq!(dir.ok("test -q a.vfx"), b"");
+    dir.fails("compress -q a", 1, "already exists");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn tar_writes_and_reads_through_it() {
+    let (dir, input) = (Dir::new(), sample(3_000_000));
+    for options in ["", " compress", " --fast -T2", " compress --codec huffman -q"] {
+        dir.write("a", &input);
+        let tar = |action: &[&str]| {
+            let mut tar = assert_cmd::Command::new("tar");
+            tar.current_dir(dir.path("")).arg("-I").arg(format!("'{}'{options}", crate::VARFIX));
+            tar.args(action).assert().success().stderr("");
+        };
+        tar(&["--remove-files", "-cf", "t", "a"]);
+        assert!(dir.list() == ["t"] && dir.read("t").len() < 2_000_000);
+        tar(&["-xf", "t"]);
+        assert!(dir.read("a") == input);
+    }
+}
+
+#[test]
+fn the_man_page_is_current() {
+    let page = Dir::new().ok("man");
+    assert!(String::from_utf8_lossy(&page).contains(r"\-\-block\-size"));
+    let current = page == include_bytes!("../../varfix.1");
+    assert!(current, "run `cargo run -- man > crates/cli/varfix.1`");
+}
