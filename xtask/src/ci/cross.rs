@@ -44,7 +44,7 @@ pub(super) fn powerpc() -> Result<()> {
 
 /// Systems that cannot be run here.
 pub(super) fn other_systems() -> Result<()> {
-    for target in ["x86_64-pc-windows-gnu", "aarch64-apple-darwin"] {
+    for target in ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"] {
         let check =
             cross_cargo(&format!("check --quiet -Zbuild-std --target {target} --workspace"));
         process::without_warnings(check)?;
