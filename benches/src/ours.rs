@@ -2,7 +2,7 @@
 
 use varfix::adaptive_huffman::{Variant, block as adaptive};
 use varfix::huffman::bitstream::{DecodeTable, EncodeTable, Layout, MsbFirst};
-use varfix::huffman::block as huffman;
+use varfix::huffman::{block as huffman, layered};
 use varfix::markov_vf::{ctw, markov, phrase};
 use varfix::models::Histogram;
 use varfix::tunstall::block as tunstall;
@@ -11,12 +11,13 @@ use varfix::{Compressor, Decompressor, Options, tables};
 use crate::coder::{BLOCK, Coder, Entry, HEADER, WHOLE};
 
 pub(crate) fn all() -> Vec<Entry> {
-    vec![
+    let mut entries = vec![
         Entry::new("huffman", BLOCK, || Huffman::boxed(huffman::Backend::detect())),
-        Entry::new("huffman-portable", BLOCK, || Huffman::boxed(huffman::Backend::PORTABLE))
-            .on_request(),
         Entry::new("bitstream", WHOLE, || Box::<Bitstream>::default()).on_request(),
         Entry::new("hpack", HEADER, || Box::new(Hpack)).on_request(),
+        Entry::new("layered", layered::PREFERRED_BLOCK_LEN, || {
+            layered_with(huffman::Backend::detect())
+        }),
         Entry::new("tunstall", tunstall::PREFERRED_BLOCK_LEN, || Box::<Tunstall>::default()),
         Entry::new("adaptive", adaptive::PREFERRED_BLOCK_LEN, || adaptive_with(Variant::default())),
         Entry::new("adaptive-full", WHOLE, || adaptive_with(Variant::full_tree())).on_request(),
@@ -30,7 +31,21 @@ pub(crate) fn all() -> Vec<Entry> {
         }),
         Entry::new("frame", WHOLE, || frame(&Options::new())).on_request(),
         Entry::new("frame-fast", WHOLE, || frame(&Options::new().fast())).on_request(),
-    ]
+    ];
+    macro_rules! on_back_ends {
+        ($($name:literal),+) => {$(
+            if backend($name).is_some() {
+                entries.push(Entry::new(concat!("huffman-", $name), BLOCK, || Huffman::boxed(backend($name).unwrap())).on_request());
+                entries.push(Entry::new(concat!("layered-", $name), layered::PREFERRED_BLOCK_LEN, || layered_with(backend($name).unwrap())).on_request());
+            }
+        )+};
+    }
+    on_back_ends!("avx512", "avx2", "ssse3", "neon", "portable");
+    entries
+}
+
+fn backend(name: &str) -> Option<huffman::Backend> {
+    huffman::Backend::available().find(|backend| backend.name() == name)
 }
 
 /// Makes a `Coder` of the two contexts of a codec that has no table.
@@ -48,7 +63,11 @@ macro_rules! without_table {
     )+};
 }
 
-without_table!(adaptive, ctw);
+without_table!(adaptive, ctw, layered);
+
+fn layered_with(backend: huffman::Backend) -> Box<dyn Coder> {
+    Box::new((layered::Encoder::with_backend(backend), layered::Decoder::with_backend(backend)))
+}
 
 fn adaptive_with(variant: Variant) -> Box<dyn Coder> {
     Box::new((adaptive::Encoder::with_variant(variant).unwrap(), adaptive::Decoder::new()))

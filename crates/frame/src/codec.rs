@@ -3,7 +3,7 @@
 use std::fmt;
 
 use varfix_adaptive_huffman::block as adaptive;
-use varfix_huffman::block as huffman;
+use varfix_huffman::{block as huffman, layered};
 use varfix_markov_vf::ctw;
 use varfix_tunstall::block as tunstall;
 
@@ -29,6 +29,8 @@ pub enum Codec {
     Phrase = 5,
     /// Context-tree weighting: the smallest output, and by far the slowest. It takes up to 128 MiB a thread.
     Ctw = 6,
+    /// Huffman codes in layers, which get close to the entropy of skewed data, and below it where there are runs.
+    Layered = 7,
 }
 
 impl Codec {
@@ -41,6 +43,7 @@ impl Codec {
         Self::Markov,
         Self::Phrase,
         Self::Ctw,
+        Self::Layered,
     ];
 
     /// Its name on the command line.
@@ -53,6 +56,7 @@ impl Codec {
             Self::Markov => "markov",
             Self::Phrase => "phrase",
             Self::Ctw => "ctw",
+            Self::Layered => "layered",
         }
     }
 
@@ -74,6 +78,7 @@ impl Codec {
             Self::Tunstall => tunstall::PREFERRED_BLOCK_LEN,
             Self::Adaptive => adaptive::PREFERRED_BLOCK_LEN,
             Self::Ctw => ctw::PREFERRED_BLOCK_LEN,
+            Self::Layered => layered::PREFERRED_BLOCK_LEN,
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::io;
 
 use varfix_adaptive_huffman::block as adaptive;
-use varfix_huffman::block as huffman;
+use varfix_huffman::{block as huffman, layered};
 use varfix_markov_vf::{ctw, markov, phrase};
 use varfix_tunstall::block as tunstall;
 
@@ -46,7 +46,7 @@ macro_rules! contexts {
     };
 }
 
-contexts!(huffman, tunstall, adaptive, markov, phrase, ctw);
+contexts!(huffman, tunstall, adaptive, markov, phrase, ctw, layered);
 
 impl Encoders {
     /// Codes a block with its own table. `None` if it does not fit.
@@ -59,6 +59,7 @@ impl Encoders {
         Ok(match codec {
             Codec::Stored => None,
             Codec::Huffman => self.huffman().compress(input, output).ok(),
+            Codec::Layered => self.layered().compress(input, output).ok(),
             Codec::Tunstall => self.tunstall().compress(input, output).ok(),
             Codec::Adaptive => self.adaptive().compress(input, output).ok(),
             Codec::Markov => self.markov().compress(input, output).ok(),
@@ -170,13 +171,19 @@ impl Decoders {
         } else {
             self.codecs.decompress(codec, payload, header.checksum, output)
         };
-        result.map_err(|cause| match cause.downcast_ref() {
-            Some(&error @ ctw::Error::OutOfMemory { .. }) => {
-                Error::Io(io::Error::new(io::ErrorKind::OutOfMemory, error))
-            }
-            _ => Error::DamagedBlock { at, codec, cause },
-        })?;
+        result.map_err(|cause| explain(cause, at, codec))?;
         header.verify(output, at)
+    }
+}
+
+/// A codec's refusal of the block at `at`, which is not always damage.
+fn explain(cause: Cause, at: u64, codec: Codec) -> Error {
+    if let Some(&error @ ctw::Error::OutOfMemory { .. }) = cause.downcast_ref() {
+        return Error::Io(io::Error::new(io::ErrorKind::OutOfMemory, error));
+    }
+    match cause.downcast_ref() {
+        Some(&layered::Error::UnknownMode { mode, .. }) => Error::UnknownMode { at, codec, mode },
+        _ => Error::DamagedBlock { at, codec, cause },
     }
 }
 
@@ -194,6 +201,7 @@ impl Codecs {
             }
             Codec::Stored => mask(input, checksum, output),
             Codec::Huffman => self.huffman().decompress(input, output)?,
+            Codec::Layered => self.layered().decompress(input, output)?,
             Codec::Tunstall => self.tunstall().decompress(input, output)?,
             Codec::Adaptive => self.adaptive().decompress(input, output)?,
             Codec::Markov => self.markov().decompress(input, output)?,

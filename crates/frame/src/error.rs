@@ -170,6 +170,16 @@ pub enum Error {
     Poisoned,
     /// The writer was given more after it had been finished.
     Finished,
+    /// A block uses a mode of its codec that this release does not know.
+    #[non_exhaustive]
+    UnknownMode {
+        /// Where the record starts.
+        at: u64,
+        /// The codec.
+        codec: Codec,
+        /// That mode.
+        mode: u8,
+    },
 }
 
 /// Whether the stream is merely not ready, so that the call can be made again.
@@ -246,6 +256,10 @@ impl fmt::Display for Error {
                 write!(f, "the output is over the limit of {limit} bytes")
             }
             Self::Poisoned => f.write_str("the stream cannot go on after an error"),
+            Self::UnknownMode { at, codec, mode } => write!(
+                f,
+                "written by a newer varfix ({codec} mode {mode}), or damaged at byte {at}"
+            ),
             Self::Finished => f.write_str("the frame has been finished"),
         }
     }

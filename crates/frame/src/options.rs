@@ -46,7 +46,7 @@ impl Options {
         Self { choice: Choice::Codec(codec), ..self }
     }
 
-    /// Uses Huffman or Tunstall codes, whichever suits each block, and learns no dictionary.
+    /// Uses plain or layered Huffman codes or Tunstall codes, whichever suits each block, and learns no dictionary.
     pub fn fast(self) -> Self {
         Self { choice: Choice::Fast, ..self }
     }

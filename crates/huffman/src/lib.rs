@@ -8,6 +8,8 @@ extern crate std;
 
 pub mod bitstream;
 pub mod block;
+#[cfg(feature = "alloc")]
+pub mod layered;
 
 #[cfg(feature = "alloc")]
 mod code;

@@ -57,7 +57,7 @@ impl Histogram {
         if bytes.len() < FEW {
             bytes.iter().for_each(|&byte| self.counts[usize::from(byte)] += 1);
         } else {
-            bytes.chunks(1 << 30).for_each(|chunk| self.count_in_lanes(chunk));
+            bytes.chunks(1 << 18).for_each(|chunk| self.count_in_lanes(chunk));
         }
     }
 
@@ -65,7 +65,7 @@ impl Histogram {
     fn count_in_lanes(&mut self, bytes: &[u8]) {
         const LANES: usize = 8;
         // The padding keeps one byte's counters from lying a multiple of 4 KiB apart, where the CPU confuses them.
-        let mut lanes = [[0u32; 256 + 16]; LANES];
+        let mut lanes = [[0u16; 256 + 32]; LANES];
         let (groups, tail) = bytes.as_chunks::<{ 2 * LANES }>();
         for group in groups {
             for (i, pair) in group.as_chunks::<2>().0.iter().enumerate() {
@@ -76,7 +76,7 @@ impl Histogram {
         }
         tail.iter().for_each(|&byte| lanes[0][usize::from(byte)] += 1);
         for (byte, count) in self.counts.iter_mut().enumerate() {
-            *count += u64::from(lanes.iter().map(|lane| lane[byte]).sum::<u32>());
+            *count += u64::from(lanes.iter().map(|lane| u32::from(lane[byte])).sum::<u32>());
         }
     }
 

@@ -1,7 +1,8 @@
-//! The vector and portable Huffman back ends must write the same bytes, and read any bytes alike.
+//! Every Huffman back end must write the same bytes, and read any bytes alike.
 #![no_main]
 
 use varfix::huffman::block::{Backend, Decoder, Encoder, Table};
+use varfix::huffman::layered;
 use varfix::models::Histogram;
 use varfix_fuzz::{Damage, Message, damage};
 
@@ -18,7 +19,18 @@ libfuzzer_sys::fuzz_target!(|input: (u8, &[u8], Vec<Damage<'_>>, Message<'_>)| {
         _ => Ok(Table::covering(&Histogram::from_counts(counts).unwrap())),
     };
     let Ok(table) = table else { return };
-    let backends = [Backend::PORTABLE, Backend::detect()];
+    let all: Vec<Backend> = Backend::available().collect();
+    let backends = [Backend::PORTABLE, all[original.len() % all.len()]];
+
+    let [plain, vector] = backends.map(|backend| {
+        let mut packed = vec![0; layered::compress_bound(original.len())];
+        let len = layered::Encoder::with_backend(backend).compress(&original, &mut packed).unwrap();
+        packed.truncate(len);
+        let (sound, mut back) = (packed.clone(), vec![0; original.len()]);
+        damage(&mut packed, &changes);
+        (sound, layered::Decoder::with_backend(backend).decompress(&packed, &mut back).map(|()| back))
+    });
+    assert!(plain == vector);
 
     let room = table.cost(&Histogram::of(&original)).unwrap_or(0) as usize + usize::from(slack);
     let [plain, vector] = backends.map(|backend| {

@@ -1,4 +1,4 @@
-//! Other CPUs, through Debian's compiler and qemu-user.
+//! Other CPUs, through Debian's compiler, qemu-user and node.
 
 use std::process::Command;
 
@@ -19,27 +19,56 @@ fn cross_cargo(arguments: &str) -> Command {
     command
 }
 
-/// The kernels' tests on a Linux `target`, which `cpu` names to the cross compiler and `emulator` runs.
-fn kernels(target: &str, cpu: &str, emulator: &str) -> Result<()> {
+/// The kernels' tests on `target`, with its own linker, runner and flags.
+fn kernels(target: &str, std: &str, settings: [(&str, String); 3]) -> Result<()> {
     let packages = "-p varfix-huffman -p varfix-tunstall -p varfix-markov-vf";
     let mut command =
-        cross_cargo(&format!("test --quiet -Zbuild-std --target {target} --lib {packages}"));
-    let setting =
-        |name: &str| format!("CARGO_TARGET_{}_{name}", target.to_uppercase().replace('-', "_"));
-    // Building takes far longer than the tests do, so nothing is optimised.
-    command
-        .env("CARGO_PROFILE_DEV_OPT_LEVEL", "0")
-        .env(setting("LINKER"), format!("{cpu}-linux-gnu-gcc"));
-    process::run(command.env(setting("RUNNER"), format!("{emulator} -L /usr/{cpu}-linux-gnu")))
+        cross_cargo(&format!("test --quiet -Zbuild-std={std} --target {target} --lib {packages}"));
+    for (name, value) in settings {
+        command
+            .env(format!("CARGO_TARGET_{}_{name}", target.to_uppercase().replace('-', "_")), value);
+    }
+    process::run(&mut command)
+}
+
+/// On Linux, where `cpu` is how the cross compiler is named.
+fn emulated(cpu: &str, emulator: &str) -> Result<()> {
+    let (linker, runner) =
+        (format!("{cpu}-linux-gnu-gcc"), format!("{emulator} -L /usr/{cpu}-linux-gnu"));
+    kernels(
+        &format!("{cpu}-unknown-linux-gnu"),
+        "std",
+        [("LINKER", linker), ("RUNNER", runner), ("RUSTFLAGS", String::new())],
+    )
+}
+
+pub(super) fn wasm() -> Result<()> {
+    const LIBC: &str = "/usr/lib/wasm32-wasi";
+    // Debian's compiler comes without a linker for WebAssembly, and rustup's has one.
+    let libraries = String::from_utf8(process::output(
+        Command::new("rustc").args(["--print", "target-libdir"]),
+    )?)?;
+    let flags = format!(
+        "-Ctarget-feature=+simd128 -Clink-self-contained=no -L{LIBC} -Clink-arg={LIBC}/crt1-command.o -Clink-arg=--import-undefined"
+    );
+    kernels(
+        "wasm32-wasip1",
+        "std,panic_abort",
+        [
+            ("LINKER", format!("{}/../bin/rust-lld", libraries.trim())),
+            ("RUNNER", "node --no-warnings ../../xtask/wasi.mjs".to_owned()),
+            ("RUSTFLAGS", flags),
+        ],
+    )
 }
 
 pub(super) fn aarch64() -> Result<()> {
-    kernels("aarch64-unknown-linux-gnu", "aarch64", "qemu-aarch64")
+    emulated("aarch64", "qemu-aarch64")
 }
 
 /// A CPU of 32 bits and the other byte order.
 pub(super) fn powerpc() -> Result<()> {
-    kernels("powerpc-unknown-linux-gnu", "powerpc", "qemu-ppc")
+    emulated("powerpc", "qemu-ppc")
 }
 
 /// Systems that cannot be run here.

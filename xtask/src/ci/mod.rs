@@ -59,6 +59,8 @@ enum Step {
     Aarch64,
     /// The same on 32-bit, big-endian PowerPC
     Powerpc,
+    /// The same as WebAssembly with SIMD, under node
+    Wasm,
     /// The workspace checks for Windows and macOS, and the coders build for an x86-64 kernel
     Systems,
     /// Outside projects can use the packaged crates and the git repository
@@ -77,6 +79,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Step::NoStd => cross::no_std()?,
             Step::Aarch64 => cross::aarch64()?,
             Step::Powerpc => cross::powerpc()?,
+            Step::Wasm => cross::wasm()?,
             Step::Systems => cross::other_systems()?,
             Step::Package => package::check()?,
         }

@@ -26,7 +26,7 @@ pub(crate) struct Arguments {
     /// Decompress instead, and ignore the options for compressing
     #[arg(short, long)]
     decompress: bool,
-    /// Huffman or Tunstall codes, whichever suits each block, with no learned dictionary
+    /// huffman, layered or tunstall, whichever is smallest for each block; it searches for nothing
     #[arg(long, overrides_with_all = CHOICES)]
     fast: bool,
     /// The smallest output, slowly: the same as --codec ctw

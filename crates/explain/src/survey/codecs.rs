@@ -77,6 +77,8 @@ impl Advice {
         // By size alone, so that the advice is the same on every run.
         let handicapped = |trial: &Trial| match trial.codec {
             Codec::Huffman | Codec::Tunstall => trial.rate(),
+            // Where it gains nothing it is Huffman's code, give or take the places of its tables.
+            Codec::Layered => trial.rate() * 1.005,
             Codec::Markov => trial.rate() / (1.0 - LEARNED_SAVING),
             // The others only where none of those saves anything.
             _ => 16.0 + trial.rate(),

@@ -7,9 +7,7 @@ mod stretches;
 use std::io;
 use std::ops::Range;
 
-use varfix_huffman::block as huffman;
 use varfix_markov_vf::markov;
-use varfix_models::Histogram;
 use varfix_tunstall::block as tunstall;
 
 pub(crate) use self::records::Coded;
@@ -39,6 +37,8 @@ pub(crate) fn span_len(options: &Options) -> usize {
 
 /// With three of these and their records in flight, two threads stay under 64 MiB.
 const LONG_SPAN: usize = markov::PREFERRED_BLOCK_LEN;
+/// Where the content does not change, a Huffman table serves this much.
+const EVEN_BLOCK_LEN: usize = 256 << 10;
 const MAX_BLOCKS: usize = 1024;
 
 fn short_span(block_len: usize) -> usize {
@@ -71,7 +71,7 @@ pub(crate) struct Planner {
     parts: Vec<Range<usize>>,
     stretches: Vec<Range<usize>>,
     joiner: Joiner,
-    /// A dictionary and its blocks, until they are known to be smaller.
+    /// Another way to code a stretch, until it is known to be smaller.
     trial: Coded,
 }
 
@@ -114,7 +114,7 @@ impl Planner {
                     let (mark, bytes) = (plan.records.mark(), &input[cells.bytes(stretch)]);
                     // Order-0 coding takes little time beside training, and gives the exact size to beat.
                     while let Some(part) = parts.next_if(|part| part.end <= stretch.end) {
-                        plan.memoryless(input, cells, part.clone());
+                        plan.memoryless(input, cells, part.clone(), trial);
                     }
                     // A dictionary has to save a tenth, which is also what the estimate may be off by.
                     let size = plan.records.size_since(mark);
@@ -144,7 +144,7 @@ impl Planner {
                 });
             }
             Choice::Fast => {
-                parts.iter().for_each(|part| plan.memoryless(input, cells, part.clone()))
+                parts.iter().for_each(|part| plan.memoryless(input, cells, part.clone(), trial))
             }
         }
         plan.failure.map_or(Ok(plan.records.len()), Err)
@@ -238,49 +238,49 @@ impl Plan<'_, '_> {
         }
     }
 
-    /// Codes a stretch of cells with Huffman or Tunstall codes, whichever the counts say is smaller.
-    fn memoryless(&mut self, input: &[u8], cells: &Cells, stretch: Range<usize>) {
-        for long in cells.blocks(stretch, self.block_len(Codec::Tunstall)) {
-            let (block, counted) =
-                (&input[cells.bytes(&long)], Counted::new(cells.histogram(&long)));
-            if counted.prefers_tunstall() {
-                let encoder = self.encoders.tunstall();
-                self.records.block(block, Codec::Tunstall, |output| {
-                    encoder.compress_with_histogram(&counted.histogram, block, output).ok()
-                });
-                continue;
+    /// Codes a stretch of cells with order-0 codes.
+    fn memoryless(
+        &mut self,
+        input: &[u8],
+        cells: &Cells,
+        stretch: Range<usize>,
+        trial: &mut Coded,
+    ) {
+        for long in cells.blocks(stretch, self.block_len(Codec::Layered)) {
+            let (mark, block) = (self.records.mark(), &input[cells.bytes(&long)]);
+            let entropy = cells.bits(&long) / 8.0;
+            // A byte that is common enough to get a layer leaves under 7 bits.
+            if entropy < 0.875 * block.len() as f32
+                && self.encoders.layered().estimate(block).is_some()
+            {
+                self.own_tables(Codec::Layered, block);
+            } else {
+                for short in
+                    cells.blocks(long.clone(), self.options.block_len.unwrap_or(EVEN_BLOCK_LEN))
+                {
+                    let block = &input[cells.bytes(&short)];
+                    self.records.block(block, Codec::Huffman, |output| {
+                        self.encoders.huffman().compress(block, output).ok()
+                    });
+                }
             }
-            for short in cells.blocks(long.clone(), self.block_len(Codec::Huffman)) {
-                let own = (short != long).then(|| Counted::new(cells.histogram(&short)));
-                let Counted { table, cost, .. } = own.as_ref().unwrap_or(&counted);
-                let (block, encoder) = (&input[cells.bytes(&short)], self.encoders.huffman());
-                self.records.block(block, Codec::Huffman, |output| {
-                    let len = table.write(output).ok().filter(|len| len + cost <= output.len())?;
-                    Some(len + encoder.encode(table, block, &mut output[len..]).ok()?)
+
+            // Tunstall's code is slower, and is smaller only on a short block or a small alphabet. The entropy and
+            // then its own estimate rule out the rest.
+            let size = self.records.size_since(mark);
+            if entropy < 0.5 * block.len() as f32
+                && 1.02 * entropy < size as f32
+                && tunstall::estimate(&cells.histogram(&long)) + size / 100 + Header::MIN_LEN < size
+            {
+                let mut records = trial.start(mark.offset, bound(block.len(), self.options));
+                let start = records.mark();
+                records.block(block, Codec::Tunstall, |output| {
+                    self.encoders.tunstall().compress(block, output).ok()
                 });
+                if records.size_since(start) < size {
+                    self.records.replace_since(mark, &records);
+                }
             }
         }
-    }
-}
-
-/// The counts of a block, its Huffman code, and the bytes that the codewords take.
-struct Counted {
-    histogram: Histogram,
-    table: huffman::Table,
-    cost: usize,
-}
-
-impl Counted {
-    fn new(histogram: Histogram) -> Self {
-        let table = huffman::Table::from_histogram(&histogram).expect("no block is empty");
-        let cost = table.cost(&histogram).expect("the code is for these counts") as usize;
-        Self { histogram, table, cost }
-    }
-
-    fn prefers_tunstall(&self) -> bool {
-        // Huffman's size is exact. Tunstall's is an estimate, so it has to win clearly.
-        let (huffman, tunstall) =
-            (self.cost + self.histogram.distinct() / 2, tunstall::estimate(&self.histogram));
-        tunstall + tunstall / 64 < huffman
     }
 }

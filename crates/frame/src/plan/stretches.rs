@@ -1,6 +1,6 @@
 //! Finds where the content of a span changes kind.
 //!
-//! The span is counted once, in short cells. Neighbours are then joined, cheapest first, for as long as one code for
+//! The span is sampled once, in short cells. Neighbours are then joined, cheapest first, for as long as one code for
 //! both costs less than a second table would.
 
 use std::ops::Range;
@@ -8,6 +8,11 @@ use std::ops::Range;
 use varfix_models::Histogram;
 
 pub(super) const CELL_LEN: usize = 16 << 10;
+
+/// One byte in this many is counted, in windows, and at least `LEAST_SAMPLE` of each cell.
+const SPARSENESS: usize = 32;
+const WINDOW: usize = 16;
+const LEAST_SAMPLE: usize = 512;
 
 type Counts = [u32; 256];
 
@@ -24,7 +29,7 @@ impl Cut {
     /// The order-0 bits that it has to save. It is set above a table's size, as a table also takes time to build.
     fn price(self) -> f32 {
         8.0 * match self {
-            Self::Block => 200.0,
+            Self::Block => 600.0,
             Self::Dictionary => 4000.0,
         }
     }
@@ -32,7 +37,7 @@ impl Cut {
 
 #[derive(Default)]
 pub(super) struct Cells {
-    /// Entry i counts the bytes before cell i.
+    /// Entry i counts the sample before cell i.
     totals: Vec<Counts>,
     cell_len: usize,
     input_len: usize,
@@ -44,11 +49,21 @@ impl Cells {
         let mut total = [0; 256];
         self.totals.clear();
         self.totals.push(total);
-        for cell in input.chunks(self.cell_len) {
-            total
-                .iter_mut()
-                .zip(Histogram::of(cell).counts())
-                .for_each(|(total, &count)| *total += count as u32);
+        let mut seed = 0u32;
+        for cell in input.chunks(cell_len) {
+            let mut count =
+                |bytes: &[u8]| bytes.iter().for_each(|&byte| total[usize::from(byte)] += 1);
+            let wanted = (cell.len() / SPARSENESS).max(LEAST_SAMPLE);
+            if cell.len() < 2 * wanted {
+                count(cell);
+            } else {
+                // A window from each stratum, at a place that no period follows.
+                for stratum in cell.chunks_exact(cell.len() * WINDOW / wanted) {
+                    seed = seed.wrapping_mul(0x2c92_77b5).wrapping_add(0xac56_4b05);
+                    let start = (u64::from(seed) * (stratum.len() - WINDOW + 1) as u64) >> 32;
+                    count(&stratum[start as usize..][..WINDOW]);
+                }
+            }
             self.totals.push(total);
         }
     }
@@ -66,23 +81,31 @@ impl Cells {
         std::array::from_fn(|byte| end[byte] - start[byte])
     }
 
+    /// About the counts of the cells. Rare bytes may be missing.
     pub(super) fn histogram(&self, cells: &Range<usize>) -> Histogram {
-        Histogram::from_counts(self.counts(cells).map(u64::from))
-            .expect("256 counts of 32 bits cannot overflow")
+        let (counts, len) = (self.counts(cells), self.bytes(cells).len() as u64);
+        let scale = (len << 16) / u64::from(counts.iter().sum::<u32>());
+        Histogram::from_counts(counts.map(|count| (u64::from(count) * scale) >> 16))
+            .expect("they sum to the length")
     }
 
     /// About the order-0 entropy of the cells, in bits for all of them.
-    fn bits(&self, cells: &Range<usize>) -> f32 {
-        let (counts, total) = (self.counts(cells), self.bytes(cells).len() as f32);
+    pub(super) fn bits(&self, cells: &Range<usize>) -> f32 {
+        let counts = self.counts(cells);
+        let (total, len) = (counts.iter().sum::<u32>() as f32, self.bytes(cells).len() as f32);
         // Sums in separate lanes can be vectorised, and their order is fixed.
-        let mut lanes = [0.0; 8];
-        for counts in counts.as_chunks::<8>().0 {
-            for (lane, &count) in lanes.iter_mut().zip(counts) {
+        let (mut lanes, mut marks, unit) = ([0.0; 8], [0; 8], total.recip());
+        for counts in counts.as_chunks::<8>().0.iter().filter(|counts| **counts != [0; 8]) {
+            for ((lane, marks), &count) in lanes.iter_mut().zip(&mut marks).zip(counts) {
+                *marks += u32::from(count > 0) + u32::from(count == 1);
                 let count = count as i32 as f32;
-                *lane -= count * rough_log2(count / total);
+                *lane -= count * rough_log2(count * unit);
             }
         }
-        lanes.iter().sum()
+        // A sample understates the entropy, by half a nat for each byte that it has and again for each that it has once.
+        let bias =
+            marks.iter().sum::<u32>() as f32 * std::f32::consts::LOG2_E / 2.0 * (1.0 - total / len);
+        (lanes.iter().sum::<f32>() + bias) * len / total
     }
 
     /// Divides `cells` evenly into the fewest blocks of at most `block_len` bytes.
@@ -157,6 +180,9 @@ mod tests {
         let mut cells = Cells::default();
         cells.count(&input, CELL_LEN);
         let exact = Histogram::of(&input).entropy() * input.len() as f64;
+        assert!((f64::from(cells.bits(&(0..cells.len()))) / exact - 1.0).abs() < 0.02);
+        // Cells this short are counted in full.
+        cells.count(&input, LEAST_SAMPLE);
         assert!((f64::from(cells.bits(&(0..cells.len()))) - exact).abs() < 2.0);
     }
 

@@ -1,6 +1,6 @@
-use super::kernel::{Backend, Bitmap, LEAD};
-use super::tree::{Node, Tree};
-use super::{Error, RUN_LEN, Scratch, Table, check_block_len};
+use super::kernel::{Backend, Job, Kernel, LEAD, Ops};
+use super::tree::{Lengths, Node, Tree};
+use super::{Error, RUN_LEN, Scratch, Table, check_block_len, header};
 
 /// A reusable context for decoding blocks. It is safe on any input.
 ///
@@ -45,102 +45,148 @@ impl Decoder {
         if output.is_empty() {
             return expect_end(input);
         }
-        let (table, used) = Table::read(input)?;
-        self.decode(&table, &input[used..], output)
+        expect_end(self.decompress_start(None, input, output)?)
+    }
+
+    /// Decodes the block that starts `input` to an `output` that is not empty, and returns what follows it.
+    ///
+    /// Its table lists the bytes in `order`, or else by value.
+    pub(crate) fn decompress_start<'a>(
+        &mut self,
+        order: Option<&[u8; 256]>,
+        input: &'a [u8],
+        output: &mut [u8],
+    ) -> Result<&'a [u8], Error> {
+        let mut lengths = Lengths::EMPTY;
+        let used = header::read(input, &mut lengths)?;
+        if let Some(order) = order {
+            lengths = lengths.renamed(order);
+        }
+        self.backend.run(Decoding {
+            tree: &Tree::new(&lengths),
+            input: &input[used..],
+            output,
+            scratch: &mut self.scratch,
+        })
     }
 
     /// Undoes [`Encoder::encode`](super::Encoder::encode). `output` must have the length of the original.
     pub fn decode(&mut self, table: &Table, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
         check_block_len(output.len())?;
-        let mut walk = Walk { backend: self.backend, tree: table.tree(), input };
-        let [Scratch(lists), Scratch(spare)] = &mut self.scratch;
-        for run in output.chunks_mut(RUN_LEN) {
-            let root = walk.read(0, run.len(), lists, spare)?;
-            walk.emit(root, lists, run);
-        }
-        expect_end(walk.input)
+        expect_end(self.backend.run(Decoding {
+            tree: table.tree(),
+            input,
+            output,
+            scratch: &mut self.scratch,
+        })?)
     }
 }
 
-fn expect_end(rest: &[u8]) -> Result<(), Error> {
+struct Decoding<'a, 'b> {
+    tree: &'b Tree,
+    input: &'a [u8],
+    output: &'b mut [u8],
+    scratch: &'b mut [Scratch; 2],
+}
+
+impl<'a> Job for Decoding<'a, '_> {
+    /// The input after the payload.
+    type Output = Result<&'a [u8], Error>;
+
+    fn run<K: Kernel>(self, ops: Ops<K>) -> Self::Output {
+        let Self { tree, input, output, scratch: [Scratch(lists), Scratch(spare)] } = self;
+        let mut walk = Walk { ops, tree, input };
+        for run in output.chunks_mut(RUN_LEN) {
+            let len = run.len();
+            walk.node(0, len, Target::Output(run, spare), lists)?;
+        }
+        Ok(walk.input)
+    }
+}
+
+pub(crate) fn expect_end(rest: &[u8]) -> Result<(), Error> {
     if rest.is_empty() { Ok(()) } else { Err(Error::TrailingData) }
 }
 
-/// A node whose children are decoded, so that one kernel call gives its own symbols.
-enum Ready<'a> {
-    Group { fields: &'a [u8], width: u8, start: u8, len: usize },
-    Merge { bitmap: Bitmap<'a>, ones_at: usize },
-    MergeWithLeaf { bitmap: Bitmap<'a>, leaf: u8 },
+/// Where a node's symbols go, with a buffer that is free until they do.
+pub(crate) enum Target<'a> {
+    Output(&'a mut [u8], &'a mut [u8]),
+    /// Both in one: the symbols go after [`LEAD`] bytes.
+    List(&'a mut [u8]),
 }
 
-struct Walk<'a> {
-    backend: Backend,
-    tree: &'a Tree,
+impl<'a> Target<'a> {
+    #[inline(always)]
+    pub(crate) fn spare(&mut self) -> &mut [u8] {
+        let (Self::Output(_, spare) | Self::List(spare)) = self;
+        spare
+    }
+
+    #[inline(always)]
+    pub(crate) fn output(self) -> &'a mut [u8] {
+        match self {
+            Self::Output(output, _) => output,
+            Self::List(list) => &mut list[LEAD..],
+        }
+    }
+}
+
+struct Walk<'a, 'b, K> {
+    ops: Ops<K>,
+    tree: &'b Tree,
     input: &'a [u8],
 }
 
-impl<'a> Walk<'a> {
-    /// Reads a node through which `len` symbols pass, and decodes its children into `lists`, after [`LEAD`] bytes.
+impl<'a, K: Kernel> Walk<'a, '_, K> {
+    /// Decodes a node through which `len` symbols pass. Its children go to `lists`, after [`LEAD`] bytes.
     ///
     /// The two buffers swap roles at each level. Both are free from `LEAD` to their ends, so kernels may overshoot.
     /// The recursion is no deeper than the longest codeword.
-    #[inline(always)]
-    fn read(
+    fn node(
         &mut self,
         node: usize,
         len: usize,
+        mut target: Target,
         lists: &mut [u8],
-        spare: &mut [u8],
-    ) -> Result<Ready<'a>, Error> {
-        let zero = match self.tree.nodes()[node] {
-            Node::Group { width, start } => {
-                return Ok(Ready::Group {
-                    fields: self.take(len * usize::from(width))?,
-                    width,
-                    start,
-                    len,
-                });
-            }
-            Node::Split { zero } => usize::from(zero),
-        };
-        let bitmap = self.backend.count(self.take(len)?, len);
-        if let Node::Group { width: 0, start } = self.tree.nodes()[zero] {
-            self.child(zero + 1, bitmap.ones(), lists, spare)?;
-            return Ok(Ready::MergeWithLeaf { bitmap, leaf: self.tree.symbols(start)[0] });
-        }
-        let ones_at = bitmap.zeros().next_multiple_of(LEAD);
-        self.child(zero, bitmap.zeros(), lists, spare)?;
-        self.child(zero + 1, bitmap.ones(), &mut lists[ones_at..], spare)?;
-        Ok(Ready::Merge { bitmap, ones_at })
-    }
-
-    fn child(
-        &mut self,
-        node: usize,
-        len: usize,
-        list: &mut [u8],
-        spare: &mut [u8],
     ) -> Result<(), Error> {
-        if len > 0 {
-            let ready = self.read(node, len, spare, list)?;
-            self.emit(ready, spare, &mut list[LEAD..]);
+        if len == 0 {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn emit(&self, ready: Ready, lists: &[u8], output: &mut [u8]) {
-        match ready {
-            Ready::Group { fields, width, start, len } => {
-                self.backend.unpack(fields, width, self.tree.symbols(start), len, output);
-            }
-            Ready::Merge { bitmap, ones_at } => {
-                self.backend.merge(bitmap, lists, &lists[ones_at..], output)
-            }
-            Ready::MergeWithLeaf { bitmap, leaf } => {
-                self.backend.merge_with_leaf(bitmap, leaf, lists, output)
-            }
-        }
+        let (ops, tree) = (self.ops, self.tree);
+        ops.enable(
+            #[inline(always)]
+            move || {
+                let zero = match tree.nodes()[node] {
+                    Node::Group { width, start } => {
+                        ops.unpack(
+                            self.take(len * usize::from(width))?,
+                            width,
+                            tree.symbols(start),
+                            len,
+                            target.output(),
+                        );
+                        return Ok(());
+                    }
+                    Node::Split { zero } => usize::from(zero),
+                };
+                let bitmap = ops.count(self.take(len)?, len);
+                if let Node::Group { width: 0, start } = tree.nodes()[zero] {
+                    self.node(zero + 1, bitmap.ones(), Target::List(lists), target.spare())?;
+                    ops.merge_with_leaf(bitmap, tree.symbols(start)[0], lists, target.output());
+                } else {
+                    let ones_at = bitmap.zeros().next_multiple_of(LEAD);
+                    self.node(zero, bitmap.zeros(), Target::List(lists), target.spare())?;
+                    self.node(
+                        zero + 1,
+                        bitmap.ones(),
+                        Target::List(&mut lists[ones_at..]),
+                        target.spare(),
+                    )?;
+                    ops.merge(bitmap, lists, &lists[ones_at..], target.output());
+                }
+                Ok(())
+            },
+        )
     }
 
     /// Passes over `bits` bits and their padding. Returns the input from their start to its end, as kernels read ahead.

@@ -35,6 +35,18 @@ pub enum Error {
     TrailingData,
     /// Bits that pad to a byte boundary are not zero.
     InvalidPadding,
+    /// A part of a layered block has a mode that this release does not know.
+    #[non_exhaustive]
+    UnknownMode {
+        /// That mode.
+        mode: u8,
+    },
+    /// A layered block has too many layers.
+    #[non_exhaustive]
+    TooDeep {
+        /// The limit.
+        limit: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -60,6 +72,10 @@ impl fmt::Display for Error {
             Self::Truncated => f.write_str("the Huffman data ends too soon"),
             Self::TrailingData => f.write_str("bytes are left after the last symbol"),
             Self::InvalidPadding => f.write_str("padding bits are not zero"),
+            Self::UnknownMode { mode } => {
+                write!(f, "written by a newer varfix (mode {mode}), or damaged")
+            }
+            Self::TooDeep { limit } => write!(f, "the layers are over the limit of {limit}"),
         }
     }
 }

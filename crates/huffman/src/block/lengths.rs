@@ -1,7 +1,14 @@
-//! Optimal length-limited code lengths for bytes, without allocating.
+//! Code lengths for bytes, without allocating.
 
-/// The longest codeword that the encoder chooses. Longer ones save little and add nodes that every run pays for.
+use super::MAX_CODE_LEN;
+use super::bend::{AtLeast, Haste, bend};
+use super::tree::Lengths;
+
+/// The longest codeword of an optimal code. Longer ones save little and add nodes that every run pays for.
 pub(super) const LIMIT: usize = 12;
+
+/// Bending a shorter block takes longer than it saves.
+const BEND_FROM: u32 = 1024;
 
 /// The length of each symbol's codeword, or 0 if it does not occur. A lone symbol gets length 1.
 pub(super) fn optimal(counts: &[u64; 256]) -> [u8; 256] {
@@ -21,31 +28,98 @@ pub(super) fn optimal(counts: &[u64; 256]) -> [u8; 256] {
 
     let mut weights = [INFINITE; 258];
     weights.iter_mut().zip(&*keys).for_each(|(weight, key)| *weight = key >> 8);
-    let at_least = huffman(&weights, n).unwrap_or_else(|| package_merge(&weights, n));
+    let at_least = within(LIMIT, huffman(&weights, n), &weights, n);
 
+    assign(&at_least, |place| !keys[place] as u8)
+}
+
+/// The same for a block that is to be coded, into empty `lengths`. Returns what the code costs in bits. The counts sum to less than 2^27.
+///
+/// They are sorted only to within a sixteenth, which costs next to nothing, and a long block's lengths are bent.
+pub(super) fn quick(counts: &[u64; 256], haste: Haste, lengths: &mut Lengths) -> u64 {
+    let (mut present, mut n) = ([0u8; 256], 0);
+    for (first, eight) in (0..).step_by(8).zip(counts.as_chunks::<8>().0) {
+        if eight.iter().fold(0, |any, count| any | count) > 0 {
+            for (lane, &count) in eight.iter().enumerate() {
+                present[n % 256] = (first + lane) as u8;
+                n += usize::from(count > 0);
+            }
+        }
+    }
+    let (mut symbols, mut weights) = ([0; 256], [INFINITE; 258]);
+    sort_roughly(&present[..n], counts, &mut symbols, &mut weights);
+    // Entry i is the weight of the i lightest.
+    let (mut mass, mut total) = ([0u32; 257], 0);
+    for (mass, &weight) in mass[1..].iter_mut().zip(&weights[..n]) {
+        total += weight as u32;
+        *mass = total;
+    }
+    let optimal = huffman(&weights, n);
+    let bent = (n > 2 && total >= BEND_FROM).then(|| bend(&mass, &optimal.0, haste)).flatten();
+    let at_least = bent.unwrap_or_else(|| within(MAX_CODE_LEN.into(), optimal, &weights, n));
+    let of_symbol = assign(&at_least, |place| symbols[place % 256]);
+    present[..n].iter().for_each(|&symbol| lengths.push(symbol, of_symbol[usize::from(symbol)]));
+    let bits: u64 = at_least.iter().map(|&count| u64::from(mass[count])).sum();
+    if n > 1 { bits } else { 0 }
+}
+
+/// Lists the `present` symbols and their counts, lightest first. Of two alike the higher comes first.
+fn sort_roughly(
+    present: &[u8],
+    counts: &[u64; 256],
+    symbols: &mut [u8; 256],
+    weights: &mut [u64; 258],
+) {
+    let (mut starts, mut keyed, mut last) = ([0u8; 512], [(0, 0); 256], 0);
+    for (&symbol, keyed) in present.iter().zip(&mut keyed).rev() {
+        // A float's exponent and first four bits make the key.
+        let key = ((counts[usize::from(symbol)] as i32 as f32).to_bits() >> 19) as u16 - (127 << 4);
+        let size = &mut starts[usize::from(key) % 512];
+        (*keyed, last) = ((key, *size), last.max(key));
+        *size = size.wrapping_add(1);
+    }
+    let mut before = 0u8;
+    for eight in &mut starts.as_chunks_mut::<8>().0[..=usize::from(last) / 8 % 64] {
+        // Multiplying sums the bytes below each. Only a sum of all 256 overflows, and no key comes after that.
+        let sizes = u64::from_le_bytes(*eight);
+        let sums = sizes.wrapping_add(before.into()).wrapping_mul(0x0101_0101_0101_0101);
+        (*eight, before) = (sums.wrapping_sub(sizes).to_le_bytes(), (sums >> 56) as u8);
+    }
+    for (&symbol, (key, after)) in present.iter().zip(keyed) {
+        let place = usize::from(starts[usize::from(key) % 512].wrapping_add(after));
+        (symbols[place], weights[place]) = (symbol, counts[usize::from(symbol)]);
+    }
+}
+
+/// Gives the lengths to the symbols, which `symbol_at` lists from the lightest.
+fn assign(at_least: &AtLeast, symbol_at: impl Fn(usize) -> u8) -> [u8; 256] {
     let mut lengths = [0; 256];
-    let mut longer = 0;
-    for length in (1..=LIMIT).rev() {
-        keys[longer..at_least[length]]
-            .iter()
-            .for_each(|&key| lengths[usize::from(!key as u8)] = length as u8);
-        longer = at_least[length];
+    for (length, ends) in (1..).zip(at_least[1..].windows(2)) {
+        (ends[1]..ends[0]).for_each(|place| lengths[usize::from(symbol_at(place))] = length);
     }
     lengths
+}
+
+/// Huffman's lengths if they are at most `limit`, and else the best of at most [`LIMIT`].
+fn within(
+    limit: usize,
+    (at_least, whole): (AtLeast, bool),
+    weights: &[u64; 258],
+    n: usize,
+) -> AtLeast {
+    if whole && at_least[limit + 1] == 0 { at_least } else { package_merge(weights, n) }
 }
 
 /// Ends a sorted list, so that merging needs no test for the end. Two of them can be added.
 const INFINITE: u64 = u64::MAX / 2;
 
-/// For each length, how many codewords are at least that long. They go to the lightest symbols.
-type AtLeast = [usize; LIMIT + 1];
-
-/// Huffman's algorithm on `n` ascending weights, with two queues. `None` if the tree is deeper than [`LIMIT`].
-fn huffman(weights: &[u64; 258], n: usize) -> Option<AtLeast> {
-    let mut at_least = [0; LIMIT + 1];
+/// Huffman's algorithm on `n` ascending weights, with two queues. Lengths are cut off at the longest allowed, and
+/// it also returns whether none was.
+fn huffman(weights: &[u64; 258], n: usize) -> (AtLeast, bool) {
+    let mut at_least = AtLeast::default();
     if n < 2 {
         at_least[1] = n;
-        return Some(at_least);
+        return (at_least, true);
     }
     let mut sums = [INFINITE; 256];
     // How many inner nodes had been given a parent before each one was made.
@@ -66,15 +140,15 @@ fn huffman(weights: &[u64; 258], n: usize) -> Option<AtLeast> {
     // at least two levels down from it.
     let mut first = n - 2;
     let mut leaves = n;
-    for count in &mut at_least[1..] {
+    for count in &mut at_least[1..=MAX_CODE_LEN.into()] {
         *count = leaves;
         if first == 0 {
-            return Some(at_least);
+            return (at_least, true);
         }
         leaves = 2 * first - usize::from(adopted[first]);
         first = adopted[first].into();
     }
-    None
+    (at_least, false)
 }
 
 /// Larmore and Hirschberg's package-merge on `n` ascending weights.
@@ -112,7 +186,7 @@ fn package_merge(weights: &[u64; 258], n: usize) -> AtLeast {
         core::mem::swap(&mut packages, &mut next);
     }
     // The cheapest 2n - 2 items of the top list are the answer; each package among them takes two from the next list.
-    let mut at_least = [0; LIMIT + 1];
+    let mut at_least = AtLeast::default();
     let mut pairs = n - 1;
     for level in 1..=LIMIT {
         at_least[level] = leaves[level][pairs].into();

@@ -2,7 +2,7 @@
 //!
 //! The code is an ordinary Huffman code; only the order of its bits differs. Each inner node of the tree stores one
 //! bit for every symbol that passes through it. Encoding is then a stable partition per node and decoding a merge per
-//! node, and both move 16 bytes per shuffle. (The layout is from Żukowski, arXiv 2606.05765.)
+//! node, and both move up to 64 bytes an instruction. (The layout is from Żukowski, arXiv 2606.05765.)
 //!
 //! What may surprise you:
 //! - The decoded length is not stored. The caller keeps it and passes an output of exactly that length.
@@ -25,15 +25,17 @@
 //! # Ok::<(), varfix_huffman::block::Error>(())
 //! ```
 
+mod bend;
 mod decoder;
 mod encoder;
 mod error;
 mod header;
-mod kernel;
+pub(crate) mod kernel;
 mod lengths;
+mod sample;
 mod table;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod tree;
 
 pub use decoder::Decoder;
@@ -41,6 +43,13 @@ pub use encoder::Encoder;
 pub use error::Error;
 pub use kernel::Backend;
 pub use table::Table;
+#[cfg(feature = "alloc")]
+pub(crate) use {
+    bend::{Haste, rough_log2},
+    decoder::{Target, expect_end},
+    encoder::Style,
+    sample::gather,
+};
 
 /// The most bytes in one block.
 pub const MAX_BLOCK_LEN: usize = 1 << 24;
@@ -73,7 +82,7 @@ const fn payload_bound(len: usize, bits_per_symbol: u8) -> usize {
         .saturating_add(len.div_ceil(RUN_LEN) * tree::MAX_NODES)
 }
 
-fn check_block_len(len: usize) -> Result<(), Error> {
+pub(crate) fn check_block_len(len: usize) -> Result<(), Error> {
     if len > MAX_BLOCK_LEN {
         Err(Error::BlockTooLong { len, limit: MAX_BLOCK_LEN })
     } else {

@@ -1,7 +1,7 @@
 use varfix_models::Histogram;
 
-use super::header::{self, KRAFT_ONE, present};
-use super::tree::Tree;
+use super::header::{self, KRAFT_ONE};
+use super::tree::{Lengths, Tree, present};
 use super::{Error, MAX_CODE_LEN, lengths, payload_bound};
 
 /// A complete prefix code for bytes, ready for coding any number of blocks.
@@ -41,9 +41,9 @@ impl Table {
     /// table can encode anything.
     pub fn covering(histogram: &Histogram) -> Self {
         // An unseen byte weighs far less than one seen once.
-        let lengths =
-            lengths::optimal(&histogram.counts().map(|count| count.saturating_mul(256).max(1)));
-        Self::from_valid(&present(&lengths).0, lengths)
+        Self::from_complete(lengths::optimal(
+            &histogram.counts().map(|count| count.saturating_mul(256).max(1)),
+        ))
     }
 
     /// The code with these lengths, where 0 means no codeword. It can initialise a `static`.
@@ -82,21 +82,27 @@ impl Table {
             _ if kraft > KRAFT_ONE => return Err(Error::OverSubscribed),
             _ => {}
         }
-        Ok(Self::from_valid(symbols.split_at(count).0, lengths))
+        Ok(Self::from_complete(lengths))
     }
 
-    const fn from_valid(present: &[u8], lengths: [u8; 256]) -> Self {
-        Self { tree: Tree::new(present, &lengths), lengths }
+    /// For lengths that are known to make a complete code.
+    pub(super) const fn from_complete(lengths: [u8; 256]) -> Self {
+        Self::from_valid(&Lengths::new(&lengths))
+    }
+
+    const fn from_valid(lengths: &Lengths) -> Self {
+        Self { tree: Tree::new(lengths), lengths: lengths.of_symbol }
     }
 
     /// Reads what [`write`](Self::write) wrote from the start of `input`, and returns the bytes used too.
     pub fn read(input: &[u8]) -> Result<(Self, usize), Error> {
-        header::read(input, Self::from_valid)
+        let mut lengths = Lengths::EMPTY;
+        header::read(input, &mut lengths).map(|len| (Self::from_valid(&lengths), len))
     }
 
     /// Writes the code lengths compactly and returns the number of bytes.
     pub fn write(&self, output: &mut [u8]) -> Result<usize, Error> {
-        header::write(&self.lengths, output)
+        header::write(&Lengths::new(&self.lengths), output)
     }
 
     /// The length of each byte's codeword, or 0 if it has none. A lone symbol is listed with length 1.

@@ -10,11 +10,7 @@ use varfix_models::Histogram;
 
 use super::*;
 
-fn backends() -> [Backend; 2] {
-    [Backend::PORTABLE, Backend::detect()]
-}
-
-fn noise(mut state: u64) -> impl FnMut() -> usize {
+pub(crate) fn noise(mut state: u64) -> impl FnMut() -> usize {
     move || {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (state >> 33) as usize
@@ -82,7 +78,7 @@ impl Coders {
         let pair = |backend| {
             (Box::new(Encoder::with_backend(backend)), Box::new(Decoder::with_backend(backend)))
         };
-        Self(backends().map(pair).into())
+        Self(Backend::available().map(pair).collect())
     }
 
     /// Codes with exact and with roomy slices that start `offset` bytes into their buffers.
@@ -140,12 +136,13 @@ fn compress(input: &[u8]) -> Vec<u8> {
 
 /// What every back end agrees that `packed` decodes to.
 fn decompress(packed: &[u8], len: usize) -> Result<Vec<u8>, Error> {
-    let [plain, fast] = backends().map(|backend| {
+    let mut results = Backend::available().map(|backend| {
         let mut back = vec![0; len];
         Decoder::with_backend(backend).decompress(packed, &mut back).map(|()| back)
     });
-    assert_eq!(plain, fast);
-    plain
+    let first = results.next().unwrap();
+    results.for_each(|result| assert_eq!(result, first));
+    first
 }
 
 /// The least cost of a code of at most `LIMIT` bits, by trying every number of leaves on every level.
@@ -170,15 +167,6 @@ fn least_cost(counts: &[u64]) -> u64 {
         }
     }
     best
-}
-
-#[test]
-fn the_vector_back_end_is_the_one_under_test() {
-    #[cfg(target_arch = "aarch64")]
-    assert_eq!(Backend::detect().name(), "neon");
-    #[cfg(all(target_arch = "x86_64", feature = "std"))]
-    assert_eq!(Backend::detect().name() == "avx2", std::is_x86_feature_detected!("avx2"));
-    assert_eq!(Backend::PORTABLE.name(), "portable");
 }
 
 #[test]
@@ -306,7 +294,7 @@ fn equal_weights_give_one_code_in_any_order() {
 #[test]
 fn a_symbol_of_weight_zero_is_named() {
     for (backend, absent) in
-        backends().into_iter().flat_map(|backend| [(backend, 1), (backend, 0x82)])
+        Backend::available().flat_map(|backend| [(backend, 1), (backend, 0x82)])
     {
         for table in [table_of(&[0, 0, 0, 0, 0, 2, 2]), table_of(&[0]), table_of(&[0, 200])] {
             for at in [0, 40, 99] {
@@ -401,4 +389,126 @@ fn deserialising_validates() {
 #[test]
 fn the_example_in_the_format_description() {
     assert!(compress(b"abac").ends_with(&[0x0a, 0x02]));
+}
+
+/// The size with exact counts and the optimal code.
+fn optimal_size(input: &[u8]) -> usize {
+    let (table, mut output) = (table_of(input), vec![0; compress_bound(input.len())]);
+    table.write(&mut output).unwrap() + Encoder::new().encode(&table, input, &mut output).unwrap()
+}
+
+#[track_caller]
+fn expect_within(share: f64, input: &[u8]) {
+    let (packed, optimal) = (compress(input), optimal_size(input));
+    assert!(
+        packed.len() as f64 <= (1.0 + share) * optimal as f64,
+        "{} against {optimal}",
+        packed.len()
+    );
+    let mut back = vec![0; input.len()];
+    Decoder::new().decompress(&packed, &mut back).unwrap();
+    assert!(back == input);
+}
+
+#[test]
+fn bent_lengths_cost_little_and_spare_merges() {
+    let merges = |table: &Table, input: &[u8]| -> usize {
+        let lengths = table.lengths();
+        let count = |length| lengths.iter().filter(|&&other| other == length).count();
+        // A symbol is in the group for the highest bit in which its place differs from the count.
+        let depth = |symbol: usize| {
+            let place = lengths[..symbol].iter().filter(|&&other| other == lengths[symbol]).count();
+            usize::from(lengths[symbol]) - (place ^ count(lengths[symbol])).ilog2() as usize
+        };
+        let counts = *Histogram::of(input).counts();
+        (0..256)
+            .filter(|&symbol| counts[symbol] > 0)
+            .map(|symbol| counts[symbol] as usize * depth(symbol))
+            .sum()
+    };
+    let (mut next, mut bent, mut optimal) = (noise(7), 0, 0);
+    for seed in 0..60 {
+        let input = sample(1000 + next() % 30_000, 3 + next() % 254, next() % 5, seed);
+        expect_within(0.01, &input);
+        bent += merges(&Table::read(&compress(&input)).unwrap().0, &input);
+        optimal += merges(&table_of(&input), &input);
+    }
+    assert!(bent < optimal * 9 / 10, "{bent} against {optimal}");
+}
+
+#[test]
+fn counts_of_any_shape_give_a_complete_code() {
+    let mut next = noise(8);
+    for _ in 0..2000 {
+        let (symbols, spread, mut counts) = (1 + next() % 256, 1 + next() % 16, [0; 256]);
+        (0..symbols)
+            .for_each(|_| counts[next() % 256] = 1 + next() as u64 % (1 << (next() % spread)));
+        let (histogram, mut lengths) =
+            (Histogram::from_counts(counts).unwrap(), tree::Lengths::EMPTY);
+        let bits = lengths::quick(&counts, encoder::Style::USUAL.haste, &mut lengths);
+        let cost = Table::from_lengths(&lengths.of_symbol).unwrap().cost(&histogram).unwrap();
+        assert!(cost == bits.div_ceil(8) && cost <= histogram.total());
+        assert!(
+            cost <= Table::from_histogram(&histogram).unwrap().cost(&histogram).unwrap() * 101
+                / 100
+                + 1
+        );
+    }
+}
+
+#[test]
+fn sampling_is_not_fooled_by_periods_or_runs() {
+    const LEN: usize = 128 << 10;
+    let (wide, narrow) = (sample(LEN, 200, 0, 1), sample(LEN, 8, 3, 2));
+    for period in [64, 256, 512, 1024, 4096] {
+        for part in [32, period / 2] {
+            for (inside, outside) in [(&wide, &narrow), (&narrow, &wide)] {
+                expect_within(
+                    0.02,
+                    &(0..LEN)
+                        .map(|i| if i % period < part { inside[i] } else { outside[i] })
+                        .collect::<Vec<_>>(),
+                );
+            }
+        }
+        expect_within(0.02, &(0..LEN).map(|i| wide[i / period]).collect::<Vec<_>>());
+        // Bursts of bytes that occur nowhere else.
+        expect_within(
+            0.02,
+            &(0..LEN)
+                .map(|i| if i % 9000 < period / 16 { wide[i / 9000] } else { narrow[i] })
+                .collect::<Vec<_>>(),
+        );
+    }
+}
+
+#[test]
+fn sampling_is_not_fooled_by_data_that_differs_wherever_it_first_looks() {
+    const LEN: usize = 128 << 10;
+    let numbered: Vec<u8> = (0..LEN as u32 / 4).flat_map(|i| (i / 8).to_le_bytes()).collect();
+    let mut looked = [[0; 32]; 256];
+    sample::gather(&numbered, 0, &mut looked);
+    let sources =
+        [sample(LEN, 64, 0, 1), sample(LEN, 64, 4, 2), sample(LEN, 256, 0, 3), vec![37; LEN]];
+    for (seen, unseen) in
+        sources.iter().flat_map(|seen| sources.iter().map(move |unseen| (seen, unseen)))
+    {
+        let mut input = unseen.clone();
+        for window in looked {
+            let start = 32 * usize::from(u16::from_le_bytes([window[0], window[1]]));
+            input[start..][..32].copy_from_slice(&seen[start..][..32]);
+        }
+        expect_within(0.02, &input);
+    }
+}
+
+#[test]
+fn back_ends_sample_alike() {
+    let mut input = sample(70_001, 100, 2, 5);
+    (input[30_000], input[70_000]) = (1, 2);
+    let packed = compress(&input);
+    for (encoder, _) in &mut Coders::new().0 {
+        let mut exact = vec![0; packed.len()];
+        assert!(encoder.compress(&input, &mut exact) == Ok(packed.len()) && exact == packed);
+    }
 }

@@ -4,6 +4,7 @@
 //! stored as packed d-bit indices and costs no merges. The groups then take their places as in a canonical code.
 
 use super::MAX_CODE_LEN;
+use super::kernel::STEP;
 
 const LEVELS: usize = MAX_CODE_LEN as usize + 1;
 
@@ -24,38 +25,97 @@ pub(super) struct Tree {
     /// Breadth first. On each level the groups come first, so they are also in order from left to right.
     nodes: [Node; MAX_NODES],
     node_count: usize,
-    /// By length, then by value. The 16 spare bytes let a small group be loaded as a whole vector.
-    symbols: [u8; 256 + 16],
+    /// By length, then by value. The spare bytes let a small group be loaded as a whole vector.
+    symbols: [u8; 256 + STEP],
+}
+
+/// Code lengths, as they are gathered in ascending order of their symbols.
+pub(super) struct Lengths {
+    pub(super) of_symbol: [u8; 256],
+    /// Each symbol that has one, that length, and how many before it have the same.
+    symbols: [u8; 256],
+    listed: [u8; 256],
+    places: [u8; 256],
+    len: usize,
+    counts: [u32; LEVELS],
+}
+
+impl Lengths {
+    pub(super) const EMPTY: Self = Self {
+        of_symbol: [0; 256],
+        symbols: [0; 256],
+        listed: [0; 256],
+        places: [0; 256],
+        len: 0,
+        counts: [0; LEVELS],
+    };
+
+    /// Lengths of 0 are left out. None is above the longest allowed.
+    pub(super) const fn new(of_symbol: &[u8; 256]) -> Self {
+        let (mut lengths, (symbols, count), mut i) = (Self::EMPTY, present(of_symbol), 0);
+        while i < count {
+            lengths.push(symbols[i % 256], of_symbol[symbols[i % 256] as usize]);
+            i += 1;
+        }
+        lengths
+    }
+
+    #[inline(always)]
+    pub(super) const fn push(&mut self, symbol: u8, length: u8) {
+        let count = &mut self.counts[length as usize % LEVELS];
+        let i = self.len % 256;
+        (self.symbols[i], self.listed[i], self.places[i]) = (symbol, length, *count as u8);
+        self.of_symbol[symbol as usize] = length;
+        (*count, self.len) = (*count + 1, self.len + 1);
+    }
+
+    /// The symbols that have a length, and those lengths.
+    pub(super) fn listed(&self) -> (&[u8], &[u8]) {
+        (&self.symbols[..self.len], &self.listed[..self.len])
+    }
+
+    /// The same code with each symbol `s` renamed `names[s]`.
+    pub(super) fn renamed(&self, names: &[u8; 256]) -> Self {
+        let (mut of_name, (symbols, lengths)) = ([0; 256], self.listed());
+        for (&symbol, &length) in symbols.iter().zip(lengths) {
+            of_name[usize::from(names[usize::from(symbol)])] = length;
+        }
+        Self::new(&of_name)
+    }
+}
+
+/// The symbols that have a codeword, in ascending order, and their number.
+pub(super) const fn present(lengths: &[u8; 256]) -> ([u8; 256], usize) {
+    let (mut symbols, mut count, mut symbol) = ([0; 256], 0, 0);
+    while symbol < 256 {
+        symbols[count % 256] = symbol as u8;
+        count += (lengths[symbol] > 0) as usize;
+        symbol += 1;
+    }
+    (symbols, count)
 }
 
 impl Tree {
-    /// `present` lists the symbols in ascending order. Their `lengths` have a Kraft sum of 1, or there is just one.
-    pub(super) const fn new(present: &[u8], lengths: &[u8; 256]) -> Self {
+    /// The lengths have a Kraft sum of 1, or there is just one.
+    pub(super) const fn new(lengths: &Lengths) -> Self {
         let mut tree =
             Self { nodes: [Node::Group { width: 0, start: 0 }; _], node_count: 1, symbols: [0; _] };
-        if let [only] = present {
-            tree.symbols[0] = *only;
+        let Lengths { symbols, listed, places, len, counts, .. } = lengths;
+        if *len == 1 {
+            tree.symbols[0] = symbols[0];
             return tree;
         }
 
-        let mut counts = [0usize; LEVELS + 8];
-        let mut i = 0;
-        while i < present.len() {
-            counts[lengths[present[i] as usize] as usize % LEVELS] += 1;
-            i += 1;
-        }
         let mut starts = [0usize; LEVELS];
         let mut length = 1;
         while length < LEVELS {
-            starts[length] = starts[length - 1] + counts[length - 1];
+            starts[length] = starts[length - 1] + counts[length - 1] as usize;
             length += 1;
         }
-        let mut next = starts;
         let mut i = 0;
-        while i < present.len() {
-            let length = lengths[present[i] as usize] as usize % LEVELS;
-            tree.symbols[next[length] % 256] = present[i];
-            next[length] += 1;
+        while i < *len {
+            let start = starts[listed[i % 256] as usize % LEVELS];
+            tree.symbols[(start + places[i % 256] as usize) % 256] = symbols[i % 256];
             i += 1;
         }
 
@@ -96,7 +156,7 @@ impl Tree {
         &self.nodes[..self.node_count]
     }
 
-    /// The symbols of the group at `start`, and at least 16 bytes more.
+    /// The symbols of the group at `start`, and at least a step more.
     pub(super) fn symbols(&self, start: u8) -> &[u8] {
         &self.symbols[start.into()..]
     }

@@ -9,12 +9,21 @@ fn codecs(packed: &[u8]) -> Vec<Codec> {
 }
 
 #[test]
-fn fast_picks_the_smaller_of_huffman_and_tunstall() {
-    for (input, expected) in [(sparse(300_000), Codec::Tunstall), (skewed(300_000), Codec::Huffman)]
-    {
+fn fast_picks_the_smallest_order_0_codec() {
+    for (input, expected) in [
+        (sparse(300_000), Codec::Layered),
+        (skewed(300_000), Codec::Huffman),
+        (sparse(256), Codec::Tunstall),
+    ] {
         let packed = compress_with(&input, &Options::new().fast());
         assert_eq!(codecs(&packed), [expected]);
-        assert!((packed.len() as f64) < 1.08 * entropy_bytes(&input));
+        for codec in [Codec::Huffman, Codec::Layered, Codec::Tunstall] {
+            assert!(
+                packed.len()
+                    <= compress_with(&input, &Options::new().codec(codec)).len() * 1001 / 1000
+            );
+        }
+        assert!((packed.len() as f64) < 1.03 * entropy_bytes(&input) + 70.0);
         assert!(decompress(&packed).unwrap() == input);
     }
 }

@@ -44,6 +44,12 @@ fn frames() -> Vec<(String, Vec<u8>, Options)> {
         ),
         // A long block affords wider codewords and more trees.
         case("tunstall-long", sparse(1 << 20), Options::new().codec(Codec::Tunstall)),
+        // Bitmaps of bitmaps.
+        case(
+            "layered-deep",
+            sparse(1 << 18).chunks(2).map(|pair| pair[0] & pair[1]).collect(),
+            Options::new().codec(Codec::Layered),
+        ),
         case("index-pages", skewed(4200), blocks_of(1).fast()),
     ]);
     cases

@@ -1,17 +1,87 @@
-//! The kernels for AVX2. A byte shuffle works within 128 bits, so each vector is two 16-byte steps side by side.
+//! The kernel for AVX2. A byte shuffle works within 128 bits, so each vector is two of the 16-byte kernel's side by side.
 
 use core::arch::x86_64::*;
 
-use super::shuffles::{GATHER, JOIN, MERGE, REVERSE, SORT, SPREAD, Spread};
-use super::{Bitmap, LEAD, MARGIN, Progress, portable};
+use super::has_x86_features;
+use super::portable::Portable;
+use super::steps::{
+    BOTH, Kernel, Miss, OTHERS, Step, Translation, Word, by_nibbles, sum_of_words, with_rows,
+};
+use super::v128::shuffles::{BIT_OF_ROW, GATHER, JOIN, MERGE, REVERSE, SORT, SPREAD, Spread};
 
-pub(super) fn is_supported() -> bool {
-    #[cfg(feature = "std")]
-    return std::is_x86_feature_detected!("avx2")
-        && std::is_x86_feature_detected!("bmi2")
-        && std::is_x86_feature_detected!("popcnt");
-    #[cfg(not(feature = "std"))]
-    cfg!(all(target_feature = "avx2", target_feature = "bmi2", target_feature = "popcnt"))
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Avx2(());
+
+impl Kernel for Avx2 {
+    fn detect() -> Option<Self> {
+        has_x86_features!("avx2", "bmi2", "popcnt").then_some(Self(()))
+    }
+
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,bmi2,popcnt")]
+        fn enabled<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` proves that the CPU has these features.
+        unsafe { enabled(work) }
+    }
+
+    #[inline(always)]
+    fn count(self, words: &[Word]) -> usize {
+        // The compiler vectorises this.
+        Portable.count(words)
+    }
+
+    #[inline(always)]
+    unsafe fn merge<const LEAF: bool>(
+        self,
+        bits: &[u8],
+        leaf: u8,
+        zeros: *const u8,
+        ones: *const u8,
+        output: &mut [Step],
+    ) -> usize {
+        // SAFETY: `self` proves the features, and the rest is the caller's promise.
+        unsafe { merge::<LEAF>(bits, leaf, zeros, ones, output) }
+    }
+
+    #[inline(always)]
+    unsafe fn unpack(self, fields: &[u8], width: usize, symbols: &[u8], output: &mut [Step]) {
+        // SAFETY: `self` proves the features, and the rest is the caller's promise.
+        unsafe { with_rows!((1usize << width.min(7)) / 16, unpack(fields, width, symbols, output)) }
+    }
+
+    #[inline(always)]
+    unsafe fn pack(self, ranks: &[Step], lowest: u8, width: usize, fields: &mut [u8]) {
+        // SAFETY: `self` proves the features, and the rest is the caller's promise.
+        unsafe { pack(ranks, lowest, width, fields) }
+    }
+
+    #[inline(always)]
+    fn translate(self, input: &[Step], table: &Translation, output: &mut [Step]) -> u8 {
+        // SAFETY: `self` proves the features.
+        unsafe { with_rows!(table.rows, translate(input, table, output)) }
+    }
+
+    #[inline(always)]
+    unsafe fn sieve<const MODE: u8>(
+        self,
+        source: *const u8,
+        pivot: u8,
+        zeros: *mut u8,
+        ones: *mut u8,
+        bits: &mut [Word],
+    ) -> usize {
+        // SAFETY: `self` proves the features, and the rest is the caller's promise.
+        unsafe { sieve::<MODE>(source, pivot, zeros, ones, bits) }
+    }
+
+    #[inline(always)]
+    fn scan(self, input: &[Step], set: &[bool; 256], misses: &mut [Miss]) -> (usize, u64) {
+        // SAFETY: `self` proves the features.
+        unsafe { scan(input, set, misses) }
+    }
 }
 
 #[inline]
@@ -58,42 +128,34 @@ fn four_words(words: [&u64; 4]) -> __m256i {
     _mm256_blend_epi32::<0b1111_0000>(low, high)
 }
 
-#[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) fn count(bytes: &[u8], len: usize) -> Option<usize> {
-    Some(portable::count(bytes, len))
+#[inline]
+#[target_feature(enable = "avx2")]
+fn bytes(vector: __m256i) -> [u8; 32] {
+    let mut bytes = [0; 32];
+    store(&mut bytes, vector);
+    bytes
 }
 
-/// With `LEAF`, every zero stands for `leaf`, and `zeros` is not used.
+/// # Safety
+/// As for [`Kernel::merge`].
+#[inline]
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) fn merge<const LEAF: bool>(
-    bitmap: Bitmap,
+unsafe fn merge<const LEAF: bool>(
+    bits: &[u8],
     leaf: u8,
-    zeros: &[u8],
-    ones: &[u8],
-    output: &mut [u8],
-) -> Progress {
-    assert!(
-        ones.len() >= LEAD + bitmap.ones() + MARGIN
-            && (LEAF || zeros.len() >= LEAD + bitmap.zeros() + MARGIN)
-    );
+    zeros: *const u8,
+    ones: *const u8,
+    output: &mut [Step],
+) -> usize {
     let (leaf, complement) = (_mm256_set1_epi8(leaf as i8), _mm256_set1_epi8(-1));
-    // A step also reads the first bitmap byte of the next one.
-    let steps = bitmap
-        .len
-        .div_ceil(64)
-        .min(bitmap.bytes.len().saturating_sub(1) / 8)
-        .min(output.len() / 64);
-    if steps == 0 {
-        return Progress::default();
-    }
     // Each cursor is where the next 16-byte load starts: 8 bytes before its list's place after one more bitmap byte.
-    let first_ones = bitmap.bytes[0].count_ones() as usize;
-    let mut one_cursor = ones.as_ptr().wrapping_add(LEAD + first_ones - 8);
-    let mut zero_cursor = zeros.as_ptr().wrapping_add(LEAD - first_ones);
-    let mut bytes = bitmap.bytes.as_ptr();
-    for step in &mut output.as_chunks_mut::<64>().0[..steps] {
+    let first_ones = bits[0].count_ones() as usize;
+    let (mut one_cursor, mut zero_cursor) =
+        (ones.wrapping_add(first_ones).wrapping_sub(8), zeros.wrapping_sub(first_ones));
+    let mut bytes = bits.as_ptr();
+    for step in &mut *output {
         for (half, symbols) in step.as_chunks_mut::<32>().0.iter_mut().enumerate() {
-            // SAFETY: `steps` keeps the 9 bytes of each step inside the bitmap's slice. Volatile loads stay narrow,
+            // SAFETY: the bitmap has the 9 bytes that each step reads. Volatile loads stay narrow,
             // where the compiler would load a word and spend more on taking it apart.
             let byte = |i: usize| usize::from(unsafe { bytes.add(4 * half + i).read_volatile() });
             // SAFETY: as above.
@@ -106,8 +168,7 @@ pub(super) fn merge<const LEAF: bool>(
             ]);
             let (low_one, low_zero) = (one_cursor, zero_cursor.wrapping_add(32 * half));
             advance(&mut one_cursor, &mut zero_cursor, pair(1));
-            // SAFETY: a list's place passes its end by at most the 63 bits that the last step adds to the bitmap.
-            // Loads reach 8 bytes to either side of it, which is within the LEAD and MARGIN asserted above.
+            // SAFETY: loads reach 8 bytes to either side of a list's place.
             let halves = |low: *const u8, high: *const u8| unsafe {
                 _mm256_loadu2_m128i(high.cast(), low.cast())
             };
@@ -126,8 +187,7 @@ pub(super) fn merge<const LEAF: bool>(
         }
         (bytes, zero_cursor) = (bytes.wrapping_add(8), zero_cursor.wrapping_add(64));
     }
-    let passed = one_cursor.addr() + 8 - LEAD - ones.as_ptr().addr();
-    Progress { done: 64 * steps, ones: passed - bitmap.bytes[8 * steps].count_ones() as usize }
+    one_cursor.addr() + 8 - ones.addr() - bits[8 * output.len()].count_ones() as usize
 }
 
 /// Moves the cursor of the ones forward and that of the zeros back by the ones in `bits`.
@@ -177,50 +237,22 @@ impl<const ROWS: usize> Lookup<ROWS> {
     }
 }
 
-/// How many steps of 32 fields fit in `bytes`, when the second half of each is a 16-byte access.
-fn field_steps(bytes: usize, width: usize, len: usize) -> usize {
-    let wanted = len.div_ceil(32);
-    if bytes >= 4 * width * wanted + 16 { wanted } else { bytes.saturating_sub(16) / (4 * width) }
-}
-
-#[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) fn unpack(
-    fields: &[u8],
-    width: usize,
-    symbols: &[u8],
-    len: usize,
-    output: &mut [u8],
-) -> usize {
-    match width {
-        ..=4 => unpack_rows::<1>(fields, width, symbols, len, output),
-        5 => unpack_rows::<2>(fields, width, symbols, len, output),
-        6 => unpack_rows::<4>(fields, width, symbols, len, output),
-        _ => unpack_rows::<8>(fields, width, symbols, len, output),
-    }
-}
-
+/// # Safety
+/// As for [`Kernel::unpack`].
 #[inline]
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-fn unpack_rows<const ROWS: usize>(
+unsafe fn unpack<const ROWS: usize>(
     fields: &[u8],
     width: usize,
     symbols: &[u8],
-    len: usize,
-    output: &mut [u8],
-) -> usize {
+    output: &mut [Step],
+) {
     let lookup = Lookup::<ROWS>::new(symbols);
-    let prepare = |spread: &Spread| {
-        // SAFETY: `factors` is 16 bytes.
-        let factors = unsafe { _mm_loadu_si128(spread.factors.as_ptr().cast()) };
-        (twice(&spread.bytes), _mm256_broadcastsi128_si256(factors))
-    };
+    let prepare = |spread: &Spread| (twice(&spread.bytes), twice(&spread.factors));
     let (even, odd) = (prepare(&SPREAD[width][0]), prepare(&SPREAD[width][1]));
     let (upper_bytes, mask) = (_mm256_set1_epi16(-256), _mm256_set1_epi8(((1 << width) - 1) as i8));
-    let steps =
-        output.as_chunks_mut::<32>().0.iter_mut().take(field_steps(fields.len(), width, len));
-    let done = 32 * steps.len();
-    for (i, symbols) in steps.enumerate() {
-        // SAFETY: `field_steps` leaves 16 bytes after the end of the last step.
+    for (i, symbols) in output.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
+        // SAFETY: the slack covers a load at the last field.
         let packed = unsafe {
             let at = fields.as_ptr().add(4 * width * i);
             _mm256_loadu2_m128i(at.add(2 * width).cast(), at.cast())
@@ -231,115 +263,18 @@ fn unpack_rows<const ROWS: usize>(
             _mm256_blendv_epi8(_mm256_srli_epi16::<8>(spread(even)), spread(odd), upper_bytes);
         store(symbols, lookup.get(_mm256_and_si256(index, mask)));
     }
-    done
 }
 
-#[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) fn translate(input: &[u8], table: &[u8; 256], output: &mut [u8]) -> (usize, u8) {
-    // Text fills half of the table, and residuals only its two ends, so look up just the shortest cyclic run of rows.
-    let rows = table.as_chunks::<16>().0.iter().rev();
-    let used = rows.fold(0u16, |used, row| used << 1 | u16::from(*row != [u8::MAX; 16]));
-    let first = (0..16).min_by_key(|&first| used.rotate_right(first)).unwrap_or(0);
-    let mut window = *table;
-    window.rotate_left(16 * first as usize);
-    match used.rotate_right(first) {
-        ..0x4 => translate_rows::<2>(input, 16 * first as u8, &window, output),
-        0x4..0x10 => translate_rows::<4>(input, 16 * first as u8, &window, output),
-        0x10..0x100 => translate_rows::<8>(input, 16 * first as u8, &window, output),
-        _ => translate_rows::<16>(input, 0, table, output),
-    }
-}
-
-/// `window` starts at the byte `first`. Any byte beyond its `ROWS` rows makes the largest result 255.
+/// # Safety
+/// As for [`Kernel::pack`].
 #[inline]
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-fn translate_rows<const ROWS: usize>(
-    input: &[u8],
-    first: u8,
-    window: &[u8; 256],
-    output: &mut [u8],
-) -> (usize, u8) {
-    let (lookup, first) = (Lookup::<ROWS>::new(window), _mm256_set1_epi8(first as i8));
-    let steps = input.as_chunks::<32>().0.iter().zip(output.as_chunks_mut::<32>().0);
-    let done = 32 * steps.len();
-    let (mut largest, mut furthest) = (_mm256_setzero_si256(), _mm256_setzero_si256());
-    for (symbols, ranks) in steps {
-        let index = if ROWS == 16 { load(symbols) } else { _mm256_sub_epi8(load(symbols), first) };
-        let found = lookup.get(index);
-        (largest, furthest) = (_mm256_max_epu8(largest, found), _mm256_max_epu8(furthest, index));
-        store(ranks, found);
-    }
-    let maximum = |vector| {
-        let mut lanes = [0; 32];
-        store(&mut lanes, vector);
-        lanes.into_iter().fold(0, u8::max)
-    };
-    (done, if usize::from(maximum(furthest)) < 16 * ROWS { maximum(largest) } else { u8::MAX })
-}
-
-#[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) fn partition<const KEEP_ZEROS: bool>(
-    list: &mut [u8],
-    len: usize,
-    pivot: u8,
-    zeros: &mut [u8],
-    bitmap: &mut [u8],
-) -> Progress {
-    assert!(list.len().min(zeros.len()).saturating_sub(MARGIN) >= len.max(1));
-    let (pivot, reverse) = (_mm256_set1_epi8(pivot as i8), twice(&REVERSE));
-    let second_halves = _mm256_set_epi64x(0x0808_0808_0808_0808, 0, 0x0808_0808_0808_0808, 0);
-    let start = list.as_mut_ptr();
-    let (mut one_cursor, mut zero_cursor) = (start, zeros.as_mut_ptr());
-    let steps = bitmap.as_chunks_mut::<4>().0.iter_mut().take(len.div_ceil(32));
-    let done = 32 * steps.len();
-    for (i, bytes) in steps.enumerate() {
-        // SAFETY: the step starts below `len`, and MARGIN bytes follow that.
-        let ranks = unsafe { _mm256_loadu_si256(start.add(32 * i).cast()) };
-        let bits =
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(ranks, pivot), ranks)) as u32;
-        *bytes = bits.to_le_bytes();
-        let byte = |i: usize| usize::from((bits >> (8 * i)) as u8);
-        let sort = four_words([&SORT[byte(0)], &SORT[byte(1)], &SORT[byte(2)], &SORT[byte(3)]]);
-        let join = |i: usize| JOIN[byte(i).count_ones() as usize].as_ptr().cast();
-        // SAFETY: both pointers are to rows of 16 bytes.
-        let join = unsafe { _mm256_loadu2_m128i(join(2), join(0)) };
-        let sorted = _mm256_shuffle_epi8(
-            _mm256_shuffle_epi8(ranks, _mm256_or_si256(sort, second_halves)),
-            join,
-        );
-        let (low_ones, ones) = ((bits as u16).count_ones() as usize, bits.count_ones() as usize);
-        // SAFETY: each cursor is at most `32 * i` into its slice and the stores end within 32 bytes of it, so they
-        // stay within the margins, and in `list` they overwrite only ranks that have been loaded.
-        unsafe {
-            _mm_storeu_si128(one_cursor.cast(), _mm256_castsi256_si128(sorted));
-            _mm_storeu_si128(
-                one_cursor.add(low_ones).cast(),
-                _mm256_extracti128_si256::<1>(sorted),
-            );
-            one_cursor = one_cursor.add(ones);
-            if KEEP_ZEROS {
-                let reversed = _mm256_shuffle_epi8(sorted, reverse);
-                _mm_storeu_si128(zero_cursor.cast(), _mm256_castsi256_si128(reversed));
-                _mm_storeu_si128(
-                    zero_cursor.add(16 - low_ones).cast(),
-                    _mm256_extracti128_si256::<1>(reversed),
-                );
-                zero_cursor = zero_cursor.add(32 - ones);
-            }
-        }
-    }
-    Progress { done, ones: one_cursor.addr() - start.addr() }
-}
-
-#[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) fn pack(list: &[u8], len: usize, lowest: u8, width: usize, fields: &mut [u8]) -> usize {
+unsafe fn pack(ranks: &[Step], lowest: u8, width: usize, fields: &mut [u8]) {
     let (lowest, gather) = (_mm256_set1_epi8(lowest as i8), twice(&GATHER[width]));
     let by_twos = _mm256_set1_epi16((1u16 | 1 << (8 + width)) as i16);
     let by_fours = _mm256_set1_epi32(1 | 1 << (16 + 2 * width));
     let by_eights = _mm256_set1_epi64x(4 * width as i64);
-    let steps = list.as_chunks::<32>().0.iter().take(field_steps(fields.len(), width, len));
-    let done = 32 * steps.len();
-    for (i, ranks) in steps.enumerate() {
+    for (i, ranks) in ranks.as_flattened().as_chunks().0.iter().enumerate() {
         let fours = _mm256_madd_epi16(
             _mm256_maddubs_epi16(by_twos, _mm256_sub_epi8(load(ranks), lowest)),
             by_fours,
@@ -348,12 +283,112 @@ pub(super) fn pack(list: &[u8], len: usize, lowest: u8, width: usize, fields: &m
         let eights =
             _mm256_or_si256(low, _mm256_sllv_epi64(_mm256_srli_epi64::<32>(fours), by_eights));
         let packed = _mm256_shuffle_epi8(eights, gather);
-        // SAFETY: `field_steps` leaves 16 bytes after the end of the last step.
+        // SAFETY: the slack covers a store at the last field.
+        unsafe { store_halves(fields.as_mut_ptr().add(4 * width * i), 2 * width, packed) };
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn translate<const ROWS: usize>(input: &[Step], table: &Translation, output: &mut [Step]) -> u8 {
+    let (lookup, first) = (Lookup::<ROWS>::new(&table.window), _mm256_set1_epi8(table.first as i8));
+    let (mut largest, mut furthest) = (_mm256_setzero_si256(), _mm256_setzero_si256());
+    for (symbols, ranks) in
+        input.as_flattened().as_chunks().0.iter().zip(output.as_flattened_mut().as_chunks_mut().0)
+    {
+        let index = if ROWS == 16 { load(symbols) } else { _mm256_sub_epi8(load(symbols), first) };
+        let found = lookup.get(index);
+        largest = _mm256_max_epu8(largest, found);
+        if ROWS < 16 {
+            furthest = _mm256_max_epu8(furthest, index);
+        }
+        store(ranks, found);
+    }
+    table.largest(&bytes(largest), &bytes(furthest))
+}
+
+/// # Safety
+/// As for [`Kernel::sieve`].
+#[inline]
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+unsafe fn sieve<const MODE: u8>(
+    source: *const u8,
+    pivot: u8,
+    zeros: *mut u8,
+    ones: *mut u8,
+    bits: &mut [Word],
+) -> usize {
+    let (pivot, reverse) = (_mm256_set1_epi8(pivot as i8), twice(&REVERSE));
+    let (mut one_cursor, mut zero_cursor) = (ones, zeros);
+    for (i, four) in bits.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
+        // SAFETY: the source has a step for each word.
+        let bytes = unsafe { _mm256_loadu_si256(source.add(32 * i).cast()) };
+        let bits = match MODE {
+            OTHERS => !_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, pivot)),
+            _ => _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(bytes, pivot), bytes)),
+        } as u32;
+        *four = bits.to_le_bytes();
+        let byte = |i: usize| usize::from((bits >> (8 * i)) as u8);
+        let sort = four_words([
+            &SORT[0][byte(0)],
+            &SORT[1][byte(1)],
+            &SORT[0][byte(2)],
+            &SORT[1][byte(3)],
+        ]);
+        let join = |i: usize| JOIN[byte(i).count_ones() as usize].as_ptr().cast();
+        // SAFETY: both pointers are to rows of 16 bytes.
+        let join = unsafe { _mm256_loadu2_m128i(join(2), join(0)) };
+        let sorted = _mm256_shuffle_epi8(_mm256_shuffle_epi8(bytes, sort), join);
+        let (low_ones, all_ones) =
+            ((bits as u16).count_ones() as usize, bits.count_ones() as usize);
+        // SAFETY: neither cursor has got further than the source, and the stores end within 32 bytes of it.
         unsafe {
-            let at = fields.as_mut_ptr().add(4 * width * i);
-            _mm_storeu_si128(at.cast(), _mm256_castsi256_si128(packed));
-            _mm_storeu_si128(at.add(2 * width).cast(), _mm256_extracti128_si256::<1>(packed));
+            store_halves(one_cursor, low_ones, sorted);
+            one_cursor = one_cursor.add(all_ones);
+            if MODE == BOTH {
+                store_halves(zero_cursor, 16 - low_ones, _mm256_shuffle_epi8(sorted, reverse));
+                zero_cursor = zero_cursor.add(32 - all_ones);
+            }
         }
     }
-    done
+    one_cursor.addr() - ones.addr()
+}
+
+/// Stores the low half, then the high half `gap` bytes further on.
+///
+/// # Safety
+/// `gap + 16` bytes can be written.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn store_halves(to: *mut u8, gap: usize, vector: __m256i) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        _mm_storeu_si128(to.cast(), _mm256_castsi256_si128(vector));
+        _mm_storeu_si128(to.add(gap).cast(), _mm256_extracti128_si256::<1>(vector));
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+fn scan(input: &[Step], set: &[bool; 256], misses: &mut [Miss]) -> (usize, u64) {
+    let ([low, high], bit_of_row) = (by_nibbles(set), twice(&BIT_OF_ROW));
+    let (low, high, mut count, mut sums) = (twice(&low), twice(&high), 0, _mm256_setzero_si256());
+    for (step, halves) in input.iter().enumerate() {
+        let mut lanes = 0;
+        for (i, half) in halves.as_chunks().0.iter().enumerate() {
+            let bytes = load(half);
+            let flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
+            let members = _mm256_or_si256(
+                _mm256_shuffle_epi8(low, bytes),
+                _mm256_shuffle_epi8(high, flipped),
+            );
+            let row = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(15));
+            let member = _mm256_and_si256(members, _mm256_shuffle_epi8(bit_of_row, row));
+            let absent = _mm256_movemask_epi8(_mm256_cmpeq_epi8(member, _mm256_setzero_si256()));
+            (lanes, sums) =
+                (lanes | u64::from(absent as u32) << (32 * i), _mm256_add_epi64(sums, bytes));
+        }
+        (misses[count], count) = (Miss { step, lanes }, count + usize::from(lanes != 0));
+    }
+    (count, sum_of_words(&bytes(sums)))
 }

@@ -159,7 +159,7 @@ impl Trainer {
             let rate = self.run(&round) as f32 / round.window.len() as f32;
             if rate < fewest {
                 fewest = rate;
-                core::mem::swap(&mut self.best, &mut self.latest);
+                self.best.clone_from(&self.latest);
             }
             if done == rounds / 2 {
                 round.max_len = self.word_limit(shape, &round, effort);
@@ -170,9 +170,11 @@ impl Trainer {
         round.advance(small, len);
         let last = self.codewords(round.window.clone());
         if last as f32 > SETBACK * fewest * small as f32 {
-            core::mem::swap(&mut self.draft.phrases, &mut self.best);
+            // Copied and not swapped, so that each buffer keeps the room that it needs.
+            self.latest.clone_from(&self.draft.phrases);
+            self.draft.phrases.clone_from(&self.best);
             if (last as f32) < SETBACK * self.codewords(round.window) as f32 {
-                core::mem::swap(&mut self.draft.phrases, &mut self.best);
+                self.draft.phrases.clone_from(&self.latest);
             }
         }
     }

@@ -8,7 +8,7 @@
 //! front in order, and the zeros at the back in reverse.
 
 /// `MERGE[0]` is for the first bitmap byte and `MERGE[1]` for the second.
-pub(super) static MERGE: [[u64; 256]; 2] = {
+pub(in crate::block::kernel) static MERGE: [[u64; 256]; 2] = {
     let mut table = [[0; 256]; 2];
     let mut i = 0;
     while i < 2 * 256 * 8 {
@@ -26,23 +26,24 @@ pub(super) static MERGE: [[u64; 256]; 2] = {
     table
 };
 
-/// For a bitmap byte: the lanes of its ones, then those of its zeros in reverse.
-pub(super) static SORT: [u64; 256] = {
-    let mut table = [0; 256];
+/// For a bitmap byte: the lanes of its ones, then those of its zeros in reverse. `SORT[1]` is for the lanes from 8 on.
+pub(in crate::block::kernel) static SORT: [[u64; 256]; 2] = {
+    let mut table = [[0; 256]; 2];
     let mut i = 0;
     while i < 256 * 8 {
         let (bits, lane) = (i / 8, i % 8);
         let ones_before = (bits & ((1usize << lane) - 1)).count_ones() as usize;
         let place = if bits >> lane & 1 == 1 { ones_before } else { 7 - (lane - ones_before) };
-        table[bits] |= (lane as u64) << (8 * place);
+        table[0][bits] |= (lane as u64) << (8 * place);
+        table[1][bits] |= (8 + lane as u64) << (8 * place);
         i += 1;
     }
     table
 };
 
 /// For the number of ones in the first half: those ones, the whole second half, then the first half's zeros.
-pub(super) static JOIN: [[u8; 16]; 9] = {
-    let mut table = [[0; 16]; 9];
+pub(in crate::block::kernel) static JOIN: [[u8; 16]; 16] = {
+    let mut table = [[0; 16]; 16];
     let mut i = 0;
     while i < 9 * 16 {
         let (ones, lane) = (i / 16, i % 16);
@@ -56,34 +57,41 @@ pub(super) static JOIN: [[u8; 16]; 9] = {
     table
 };
 
-pub(super) const REVERSE: [u8; 16] = [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
+pub(in crate::block::kernel) const REVERSE: [u8; 16] =
+    [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
+
+pub(super) const NIBBLE_ONES: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
+
+pub(in crate::block::kernel) const BIT_OF_ROW: [u8; 16] =
+    [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
 
 /// How to move 8 of 16 packed fields, the even or the odd ones, into 16-bit lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Spread {
+pub(in crate::block::kernel) struct Spread {
     /// The two bytes that hold each field.
-    pub(super) bytes: [u8; 16],
+    pub(in crate::block::kernel) bytes: [u8; 16],
     /// The power of two that moves the field to the lane's upper byte.
-    pub(super) factors: [u16; 8],
+    pub(in crate::block::kernel) factors: [u8; 16],
 }
 
 /// By width, for the even and the odd fields.
-pub(super) static SPREAD: [[Spread; 2]; 8] = {
-    let mut table = [[Spread { bytes: [0; 16], factors: [0; 8] }; 2]; 8];
+pub(in crate::block::kernel) static SPREAD: [[Spread; 2]; 8] = {
+    let mut table = [[Spread { bytes: [0; 16], factors: [0; 16] }; 2]; 8];
     let mut i = 0;
     while i < 8 * 16 {
         let (width, field) = (i / 16, i % 16);
         let (spread, lane, bit) = (&mut table[width][field % 2], field / 2, field * width);
         (spread.bytes[2 * lane], spread.bytes[2 * lane + 1]) =
             ((bit / 8) as u8, (bit / 8 + 1) as u8);
-        spread.factors[lane] = 1 << (8 - bit % 8);
+        [spread.factors[2 * lane], spread.factors[2 * lane + 1]] =
+            (1u16 << (8 - bit % 8)).to_le_bytes();
         i += 1;
     }
     table
 };
 
 /// By width: the first `width` bytes of each 8, side by side.
-pub(super) static GATHER: [[u8; 16]; 8] = {
+pub(in crate::block::kernel) static GATHER: [[u8; 16]; 8] = {
     let mut table = [[0; 16]; 8];
     let mut i = 0;
     while i < 8 * 16 {
