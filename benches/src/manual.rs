@@ -4,6 +4,7 @@ use std::fmt::Write as _;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use varfix::huffman::block::Backend;
 use varfix::models::Histogram;
 use varfix_explain::chart::{self, Axis, Mark, Series};
 
@@ -76,6 +77,25 @@ fn by_coder(rows: &[Row]) -> String {
     markdown("Coder | Bits per byte | Encode | Decode | Prebuilt", first_file.iter().map(line))
 }
 
+/// A row for each pair of coders: the means of the first, as ratios to those of the second.
+fn by_pair(rows: &[Row], pairs: &[(&str, &str)]) -> String {
+    let line = |&(codec, peer): &(&str, &str)| {
+        let (ours, base) = (means(rows, codec), means(rows, peer));
+        let sizes =
+            |name| rows.iter().filter(move |row| row.codec == name).map(|row| row.packed as f64);
+        let worst = sizes(codec).zip(sizes(peer)).map(|(ours, base)| ours / base).reduce(f64::max);
+        let size = ours[0].zip(base[0]).map(|(ours, base)| ours / base);
+        [format!("`{codec}`"), format!("`{peer}`"), cell(ours[0], 3), cell(size, 3), cell(worst, 3)]
+            .into_iter()
+            .chain((1..3).map(|i| speed(ours[i], base[i])))
+            .collect()
+    };
+    markdown(
+        "Coder | Beside | Bits per byte | Size | Worst file | Encode | Decode",
+        pairs.iter().map(line),
+    )
+}
+
 /// A row for each file, of `codec` beside Huff0.
 fn by_file(files: &Files, rows: &[Row], codec: &str) -> String {
     let entropy = |files: &[(String, Vec<u8>)]| {
@@ -135,10 +155,7 @@ fn machine() -> String {
             None => model.to_owned(),
         }
     });
-    format!(
-        "CPU: {cpu}, with the `{}` back end.\n",
-        varfix::huffman::block::Backend::detect().name()
-    )
+    format!("CPU: {cpu}, with the `{}` back end.\n", Backend::detect().name())
 }
 
 /// Replaces what stands between `<!-- name -->` and the next `<!-- end -->`.
@@ -164,7 +181,7 @@ pub fn write(corpus: &Path, docs: &Path, rounds: usize) -> Result<()> {
     let mut put = |name: &str, text: String| splice(&mut page, name, &text);
 
     put("machine", machine())?;
-    let ours = "huffman,bitstream,tunstall,adaptive,adaptive-full,adaptive-nyt,adaptive-vitter,markov,phrase,ctw";
+    let ours = "lz,lz-9,huffman,bitstream,tunstall,adaptive,adaptive-full,adaptive-nyt,adaptive-vitter,markov,phrase,ctw";
     let book = whole(
         &set(corpus, "book1")?,
         &format!("huff0,{ours},fse,zxc,fsst,lz4,zstd-1,ahuff,memcpy"),
@@ -172,18 +189,50 @@ pub fn write(corpus: &Path, docs: &Path, rounds: usize) -> Result<()> {
     put("book1", by_coder(&book))?;
 
     let mixed = set(corpus, "mixed")?;
-    let rows = whole(&mixed, "huff0,huffman,huffman-portable,zxc")?;
+    // With each back end that this CPU has. The first goes by the codec's own name.
+    let all_of = |codec: &str| {
+        let others = Backend::available().filter(|&backend| backend != Backend::detect());
+        others
+            .fold(codec.to_owned(), |names, backend| format!("{names},{codec}-{}", backend.name()))
+    };
+    let rows = whole(&mixed, &format!("huff0,{},layered,zxc", all_of("huffman")))?;
     put("mixed", by_file(&mixed, &rows, "huffman") + "\n" + &by_coder(&rows))?;
-    let mut rows = run(&mixed, "huff0,huffman,zxc", 4096)?;
+    let mut rows = run(&mixed, &format!("huff0,{},zxc", all_of("huffman")), 4096)?;
     // Hundreds of ready tables would only measure the cache.
     rows.iter_mut().for_each(|row| row.decode_prebuilt_mbps = None);
     put("small blocks", by_coder(&rows))?;
+
+    let skewed = set(corpus, "skewed")?;
+    let rows = whole(&skewed, &format!("huff0,{},fse", all_of("layered")))?;
+    put("layered", by_file(&skewed, &rows, "layered") + "\n" + &by_coder(&rows))?;
+
+    let ordinary = set(corpus, "ordinary")?;
+    let pairs = [
+        ("lz-1", "zstd-1"),
+        ("lz", "zstd-3"),
+        ("lz-6", "zstd-9"),
+        ("lz-9", "zstd-19"),
+        ("frame", "zstd-3"),
+        ("lz-9", "zxc-7"),
+        ("lz-1", "lz4"),
+    ];
+    let rows = whole(&ordinary, "zstd-1,lz-1,lz4,zstd-3,lz,frame,zstd-9,lz-6,zstd-19,lz-9,zxc-7")?;
+    put("ordinary", by_pair(&rows, &pairs))?;
+    for (name, len) in [("first 1 KiB", 1 << 10), ("first 16 KiB", 16 << 10)] {
+        let head =
+            |(name, data): &(String, Vec<u8>)| (name.clone(), data[..len.min(data.len())].to_vec());
+        let rows =
+            whole(&ordinary.iter().map(head).collect(), "zstd-1,lz-1,zstd-3,lz,zstd-19,lz-9")?;
+        put(name, by_pair(&rows, &[pairs[0], pairs[1], pairs[3]]))?;
+    }
 
     for name in ["skewed", "moderate"] {
         let files = set(corpus, name)?;
         put(name, by_file(&files, &whole(&files, "huff0,tunstall")?, "tunstall"))?;
     }
-    put("text", by_coder(&whole(&set(corpus, "text")?, "huff0,markov,phrase,zstd-1,fsst")?))?;
+    let text = set(corpus, "text")?;
+    put("text", by_coder(&whole(&text, "huff0,markov,phrase,zstd-1,fsst")?))?;
+    put("checksums", by_coder(&whole(&text, "huffman,frame-fast")?))?;
 
     let lines = set(corpus, "strings")?;
     // The code is made for header values, which are ASCII and have no line ends.

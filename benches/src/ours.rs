@@ -6,7 +6,7 @@ use varfix::huffman::{block as huffman, layered};
 use varfix::markov_vf::{ctw, markov, phrase};
 use varfix::models::Histogram;
 use varfix::tunstall::block as tunstall;
-use varfix::{Compressor, Decompressor, Options, tables};
+use varfix::{Compressor, Decompressor, Options, lz, tables};
 
 use crate::coder::{BLOCK, Coder, Entry, HEADER, WHOLE};
 
@@ -29,13 +29,21 @@ pub(crate) fn all() -> Vec<Entry> {
         Entry::new("ctw", ctw::PREFERRED_BLOCK_LEN, || {
             Box::new((ctw::Encoder::new(), ctw::Decoder::new()))
         }),
+        Entry::new("lz", lz::PREFERRED_BLOCK_LEN, || lz_with(3, huffman::Backend::detect())),
         Entry::new("frame", WHOLE, || frame(&Options::new())).on_request(),
         Entry::new("frame-fast", WHOLE, || frame(&Options::new().fast())).on_request(),
     ];
+    macro_rules! at_levels {
+        ($($level:literal),+) => {$(
+            entries.push(Entry::new(concat!("lz-", $level), WHOLE, || lz_with($level, huffman::Backend::detect())).on_request());
+        )+};
+    }
+    at_levels!(1, 2, 4, 5, 6, 7, 8, 9);
     macro_rules! on_back_ends {
         ($($name:literal),+) => {$(
             if backend($name).is_some() {
                 entries.push(Entry::new(concat!("huffman-", $name), BLOCK, || Huffman::boxed(backend($name).unwrap())).on_request());
+                entries.push(Entry::new(concat!("lz-", $name), lz::PREFERRED_BLOCK_LEN, || lz_with(3, backend($name).unwrap())).on_request());
                 entries.push(Entry::new(concat!("layered-", $name), layered::PREFERRED_BLOCK_LEN, || layered_with(backend($name).unwrap())).on_request());
             }
         )+};
@@ -63,10 +71,16 @@ macro_rules! without_table {
     )+};
 }
 
-without_table!(adaptive, ctw, layered);
+without_table!(adaptive, ctw, layered, lz);
 
 fn layered_with(backend: huffman::Backend) -> Box<dyn Coder> {
     Box::new((layered::Encoder::with_backend(backend), layered::Decoder::with_backend(backend)))
+}
+
+fn lz_with(level: u32, backend: huffman::Backend) -> Box<dyn Coder> {
+    let mut encoder = lz::Encoder::with_backend(backend);
+    encoder.set_level(lz::Level::new(level).unwrap());
+    Box::new((encoder, lz::Decoder::with_backend(backend)))
 }
 
 fn adaptive_with(variant: Variant) -> Box<dyn Coder> {

@@ -26,7 +26,18 @@ fn files_below(dir: &Path) -> Result<Vec<PathBuf>> {
 
 fn settings() -> Vec<(&'static str, Options)> {
     let codecs = Codec::ALL.iter().map(|&codec| (codec.name(), Options::new().codec(codec)));
-    [("default", Options::new())].into_iter().chain(codecs).collect()
+    let level =
+        |level| Options::new().level(varfix::Level::new(level).expect("it is within 1 to 9"));
+    [
+        ("default", Options::new()),
+        ("--fast", Options::new().fast()),
+        ("-1", level(1)),
+        ("-5", level(5)),
+        ("-9", level(9)),
+    ]
+    .into_iter()
+    .chain(codecs)
+    .collect()
 }
 
 /// The bits per byte under each setting.

@@ -2,17 +2,22 @@
 
 mod kernel;
 
+use self::kernel::compressors;
 use endio_bit::{BEBitReader, BEBitWriter};
 
 use crate::coder::{BLOCK, Coder, Entry, HEADER, Strings, WHOLE};
 
-pub(crate) const ALL: [Entry; 9] = [
+pub(crate) const ALL: [Entry; 13] = [
     Entry::new("huff0", BLOCK, || Box::new(kernel::Huff0::new())),
     Entry::new("fse", BLOCK, || Box::new(kernel::Fse::new())),
     Entry::new("zxc", BLOCK, || Box::new(kernel::Zxc::new())),
     Entry::new("fsst", WHOLE, || Box::new(Fsst::default())),
     Entry::new("lz4", WHOLE, || Box::new(Lz4)),
-    Entry::new("zstd-1", WHOLE, || Box::new(kernel::Zstd::new())),
+    Entry::new("zstd-1", WHOLE, || Box::new(compressors::Zstd::new(1))),
+    Entry::new("zstd-3", WHOLE, || Box::new(compressors::Zstd::new(3))),
+    Entry::new("zstd-9", WHOLE, || Box::new(compressors::Zstd::new(9))).on_request(),
+    Entry::new("zstd-19", WHOLE, || Box::new(compressors::Zstd::new(19))).on_request(),
+    Entry::new("zxc-7", WHOLE, || Box::new(compressors::Zxc::new(7))).on_request(),
     Entry::new("ahuff", WHOLE, || Box::new(Ahuff)),
     Entry::new("httlib", HEADER, || Box::<Httlib>::default()).on_request(),
     Entry::new("memcpy", BLOCK, || Box::new(Memcpy)),

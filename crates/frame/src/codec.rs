@@ -27,10 +27,12 @@ pub enum Codec {
     Markov = 4,
     /// A learned dictionary with one tree: larger than `Markov`, and faster to decode.
     Phrase = 5,
-    /// Context-tree weighting: the smallest output, and by far the slowest. It takes up to 128 MiB a thread.
+    /// Context-tree weighting: the smallest output on text, and by far the slowest. It takes up to 128 MiB a thread.
     Ctw = 6,
     /// Huffman codes in layers, which get close to the entropy of skewed data, and below it where there are runs.
     Layered = 7,
+    /// Repeats, then Huffman codes: as small as zstd, and faster to decode. The default.
+    Lz = 8,
 }
 
 impl Codec {
@@ -44,6 +46,7 @@ impl Codec {
         Self::Phrase,
         Self::Ctw,
         Self::Layered,
+        Self::Lz,
     ];
 
     /// Its name on the command line.
@@ -57,6 +60,7 @@ impl Codec {
             Self::Phrase => "phrase",
             Self::Ctw => "ctw",
             Self::Layered => "layered",
+            Self::Lz => "lz",
         }
     }
 
@@ -79,6 +83,7 @@ impl Codec {
             Self::Adaptive => adaptive::PREFERRED_BLOCK_LEN,
             Self::Ctw => ctw::PREFERRED_BLOCK_LEN,
             Self::Layered => layered::PREFERRED_BLOCK_LEN,
+            Self::Lz => varfix_lz::PREFERRED_BLOCK_LEN,
         }
     }
 }

@@ -4,6 +4,7 @@ use std::io;
 
 use varfix_adaptive_huffman::block as adaptive;
 use varfix_huffman::{block as huffman, layered};
+use varfix_lz as lz;
 use varfix_markov_vf::{ctw, markov, phrase};
 use varfix_tunstall::block as tunstall;
 
@@ -46,19 +47,24 @@ macro_rules! contexts {
     };
 }
 
-contexts!(huffman, tunstall, adaptive, markov, phrase, ctw, layered);
+contexts!(huffman, tunstall, adaptive, markov, phrase, ctw, layered, lz);
 
 impl Encoders {
     /// Codes a block with its own table. `None` if it does not fit.
     pub(crate) fn compress(
         &mut self,
         codec: Codec,
+        level: lz::Level,
         input: &[u8],
         output: &mut [u8],
     ) -> io::Result<Option<usize>> {
         Ok(match codec {
             Codec::Stored => None,
             Codec::Huffman => self.huffman().compress(input, output).ok(),
+            Codec::Lz => {
+                self.lz().set_level(level);
+                self.lz().compress(input, output).ok()
+            }
             Codec::Layered => self.layered().compress(input, output).ok(),
             Codec::Tunstall => self.tunstall().compress(input, output).ok(),
             Codec::Adaptive => self.adaptive().compress(input, output).ok(),
@@ -181,8 +187,9 @@ fn explain(cause: Cause, at: u64, codec: Codec) -> Error {
     if let Some(&error @ ctw::Error::OutOfMemory { .. }) = cause.downcast_ref() {
         return Error::Io(io::Error::new(io::ErrorKind::OutOfMemory, error));
     }
-    match cause.downcast_ref() {
-        Some(&layered::Error::UnknownMode { mode, .. }) => Error::UnknownMode { at, codec, mode },
+    match (cause.downcast_ref(), cause.downcast_ref()) {
+        (Some(&layered::Error::UnknownMode { mode, .. }), _)
+        | (_, Some(&lz::Error::UnknownMode { mode, .. })) => Error::UnknownMode { at, codec, mode },
         _ => Error::DamagedBlock { at, codec, cause },
     }
 }
@@ -201,6 +208,7 @@ impl Codecs {
             }
             Codec::Stored => mask(input, checksum, output),
             Codec::Huffman => self.huffman().decompress(input, output)?,
+            Codec::Lz => self.lz().decompress(input, output)?,
             Codec::Layered => self.layered().decompress(input, output)?,
             Codec::Tunstall => self.tunstall().decompress(input, output)?,
             Codec::Adaptive => self.adaptive().decompress(input, output)?,

@@ -40,6 +40,7 @@ pub use reader::Reader;
 pub use recover::{Loss, Recovery, recover};
 pub use seek::SeekReader;
 pub use table::Table;
+pub use varfix_lz::Level;
 pub use writer::{AutoFinish, Writer};
 
 /// The most original bytes in one block.

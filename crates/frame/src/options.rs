@@ -1,8 +1,9 @@
-use crate::{Codec, Error, MAX_BLOCK_LEN, MAX_THREADS, Table};
+use crate::{Codec, Error, Level, MAX_BLOCK_LEN, MAX_THREADS, Table};
 
 /// Settings for writing and reading frames. Readers use only the threads and the table.
 ///
-/// Of [`codec`](Self::codec), [`fast`](Self::fast) and [`table`](Self::table), the last one called holds.
+/// Of [`level`](Self::level), [`codec`](Self::codec), [`fast`](Self::fast), [`best`](Self::best) and
+/// [`table`](Self::table), the last one called holds. Only [`Codec::Lz`] and a level go together.
 ///
 /// ```
 /// use varfix_frame::{Codec, Options};
@@ -16,6 +17,7 @@ use crate::{Codec, Error, MAX_BLOCK_LEN, MAX_THREADS, Table};
 #[must_use]
 pub struct Options {
     pub(crate) choice: Choice,
+    pub(crate) level: Level,
     pub(crate) block_len: Option<usize>,
     pub(crate) threads: usize,
 }
@@ -23,8 +25,9 @@ pub struct Options {
 /// How blocks get their codec.
 #[derive(Clone, Debug)]
 pub(crate) enum Choice {
-    Default,
+    Level,
     Fast,
+    Best,
     Codec(Codec),
     Table(Table),
 }
@@ -36,9 +39,30 @@ impl Default for Options {
 }
 
 impl Options {
-    /// One thread, and a learned dictionary where that saves a tenth; elsewhere as [`fast`](Self::fast).
+    /// One thread, and [`level`](Self::level) 3.
     pub fn new() -> Self {
-        Self { choice: Choice::Default, block_len: None, threads: 1 }
+        Self { choice: Choice::Level, level: Level::DEFAULT, block_len: None, threads: 1 }
+    }
+
+    /// Looks for repeats this hard, and codes as [`fast`](Self::fast) does where they do not pay.
+    ///
+    /// ```
+    /// use varfix_frame::{Level, Options, compress_with};
+    ///
+    /// let text: String = (0..5000).map(|i| format!("{i} squared is {}\n", i * i)).collect();
+    /// let [quick, small] = [Level::FASTEST, Level::new(9)?].map(|level| compress_with(text.as_bytes(), &Options::new().level(level)));
+    /// assert!(small.len() < quick.len());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn level(self, level: Level) -> Self {
+        let choice =
+            if let Choice::Codec(Codec::Lz) = self.choice { self.choice } else { Choice::Level };
+        Self { choice, level, ..self }
+    }
+
+    /// Takes the smaller of level 9 and [`Codec::Ctw`] for each stretch, at a few MB/s.
+    pub fn best(self) -> Self {
+        Self { choice: Choice::Best, level: Level::BEST, ..self }
     }
 
     /// Uses this codec for every block that it shrinks.
@@ -46,7 +70,7 @@ impl Options {
         Self { choice: Choice::Codec(codec), ..self }
     }
 
-    /// Uses plain or layered Huffman codes or Tunstall codes, whichever suits each block, and learns no dictionary.
+    /// Uses plain or layered Huffman codes or Tunstall codes, whichever suits each block, and searches for nothing.
     pub fn fast(self) -> Self {
         Self { choice: Choice::Fast, ..self }
     }
@@ -58,6 +82,12 @@ impl Options {
 
     pub(crate) fn supplied_table(&self) -> Option<&Table> {
         if let Choice::Table(table) = &self.choice { Some(table) } else { None }
+    }
+
+    pub(crate) fn block_len_of(&self, codec: Codec) -> usize {
+        // The highest levels find repeats from further back.
+        let factor = if codec == Codec::Lz && self.level.get() >= 7 { 2 } else { 1 };
+        self.block_len.unwrap_or(factor * codec.default_block_len())
     }
 
     /// Cuts the input into blocks of this many bytes, from 1 to [`MAX_BLOCK_LEN`].

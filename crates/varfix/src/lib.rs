@@ -8,6 +8,8 @@ pub use varfix_adaptive_huffman as adaptive_huffman;
 pub use varfix_bitio as bitio;
 #[cfg(feature = "huffman")]
 pub use varfix_huffman as huffman;
+#[cfg(feature = "lz")]
+pub use varfix_lz as lz;
 #[cfg(feature = "markov-vf")]
 pub use varfix_markov_vf as markov_vf;
 pub use varfix_models as models;

@@ -21,7 +21,7 @@ fn cross_cargo(arguments: &str) -> Command {
 
 /// The kernels' tests on `target`, with its own linker, runner and flags.
 fn kernels(target: &str, std: &str, settings: [(&str, String); 3]) -> Result<()> {
-    let packages = "-p varfix-huffman -p varfix-tunstall -p varfix-markov-vf";
+    let packages = "-p varfix-huffman -p varfix-tunstall -p varfix-markov-vf -p varfix-lz";
     let mut command =
         cross_cargo(&format!("test --quiet -Zbuild-std={std} --target {target} --lib {packages}"));
     for (name, value) in settings {
@@ -51,12 +51,16 @@ pub(super) fn wasm() -> Result<()> {
     let flags = format!(
         "-Ctarget-feature=+simd128 -Clink-self-contained=no -L{LIBC} -Clink-arg={LIBC}/crt1-command.o -Clink-arg=--import-undefined"
     );
+    // With fast calls, node 20 crashes in WASI when a collection happens during one.
     kernels(
         "wasm32-wasip1",
         "std,panic_abort",
         [
             ("LINKER", format!("{}/../bin/rust-lld", libraries.trim())),
-            ("RUNNER", "node --no-warnings ../../xtask/wasi.mjs".to_owned()),
+            (
+                "RUNNER",
+                "node --no-warnings --no-turbo-fast-api-calls ../../xtask/wasi.mjs".to_owned(),
+            ),
             ("RUSTFLAGS", flags),
         ],
     )

@@ -6,13 +6,14 @@ use super::{CRATES, package_name};
 use crate::process::{self, cargo};
 
 /// All that a crate may pull in with its default features. The Huffman and Tunstall sides never meet below `analysis`.
-const MAY_USE: [(&str, &[&str]); 7] = [
+const MAY_USE: [(&str, &[&str]); 8] = [
     ("bitio", &[]),
     ("models", &[]),
     ("huffman", &["bitio", "models"]),
     ("tunstall", &["bitio", "models"]),
     ("adaptive-huffman", &["bitio", "models", "huffman"]),
     ("markov-vf", &["bitio", "models", "tunstall"]),
+    ("lz", &["bitio", "models", "huffman"]),
     ("analysis", &["bitio", "models", "huffman", "tunstall", "adaptive-huffman", "markov-vf"]),
 ];
 
@@ -52,6 +53,7 @@ pub(super) fn check() -> Result<()> {
         let features: &[&str] = match folder {
             "cli" | "bitio" | "frame" | "generate" | "explain" => &[],
             "varfix" => &["tables", "frame", "analysis", "huffman,tunstall,serde"],
+            "lz" => &["alloc"],
             _ => &["alloc", "serde"],
         };
         let some =

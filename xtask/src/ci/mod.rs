@@ -12,13 +12,14 @@ use clap::ValueEnum;
 use crate::process::{self, cargo};
 
 /// The published crates, by folder. Each may depend only on those before it.
-const CRATES: [&str; 12] = [
+const CRATES: [&str; 13] = [
     "bitio",
     "models",
     "huffman",
     "adaptive-huffman",
     "tunstall",
     "markov-vf",
+    "lz",
     "analysis",
     "frame",
     "generate",
@@ -28,7 +29,7 @@ const CRATES: [&str; 12] = [
 ];
 
 /// Those that need no standard library.
-const NO_STD: &[&str] = CRATES.split_at(7).0;
+const NO_STD: &[&str] = CRATES.split_at(8).0;
 
 fn package_name(folder: &str) -> String {
     if folder == "varfix" { folder.to_owned() } else { format!("varfix-{folder}") }

@@ -86,11 +86,12 @@ fn use_one_crate(home: &Path, origin: &Origin) -> Result<()> {
         ("adaptive-huffman", "block"),
         ("tunstall", "block"),
         ("markov-vf", "phrase"),
+        ("lz", "self"),
     ];
     for (folder, module) in codecs {
         let (directory, name) = (home.join(folder), package_name(folder));
         let main = format!(
-            "use {}::{module} as codec;\n{}",
+            "use {}::{{{module} as codec}};\n{}",
             name.replace('-', "_"),
             include_str!("../../outsider/round_trip.rs")
         );

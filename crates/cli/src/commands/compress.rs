@@ -8,6 +8,7 @@ use varfix::{Codec, Options, Writer};
 
 use super::convert::{Coding, Direction, Files, pump};
 use super::decompress::{self, Part};
+use super::levels::LevelFlags;
 use crate::console::Usage;
 use crate::files::is_standard;
 use crate::size;
@@ -29,9 +30,11 @@ pub(crate) struct Arguments {
     /// huffman, layered or tunstall, whichever is smallest for each block; it searches for nothing
     #[arg(long, overrides_with_all = CHOICES)]
     fast: bool,
-    /// The smallest output, slowly: the same as --codec ctw
+    /// The smallest output, slowly: level 9 or ctw, whichever is smaller for each stretch
     #[arg(long, overrides_with_all = CHOICES)]
     best: bool,
+    #[command(flatten)]
+    level: LevelFlags,
     /// Use this codec for every block
     #[arg(long, overrides_with_all = CHOICES, value_parser = codec_parser(Codec::ALL))]
     codec: Option<Codec>,
@@ -69,7 +72,15 @@ impl Arguments {
         if self.fast {
             options = options.fast();
         }
-        if let Some(codec) = self.codec.or(self.best.then_some(Codec::Ctw)) {
+        if self.best {
+            options = options.best();
+        }
+        if let Some(level) = self.level.level {
+            options = options.level(level);
+        }
+        if let Some(codec) =
+            self.codec.filter(|&codec| codec == Codec::Lz || !self.level.after_codec)
+        {
             options = options.codec(codec);
         }
         if let Some(len) = self.block_size {

@@ -1,5 +1,7 @@
 //! The command with no subcommand, and flags as scripts pass them.
 
+use varfix::{Codec, Level, Options};
+
 use crate::{Dir, sample};
 
 fn stderr(dir: &Dir, line: &str) -> String {
@@ -50,6 +52,29 @@ fn the_last_of_repeated_or_opposed_flags_holds() {
     assert_eq!(dir.list(), ["a", "b", "t.vft"]);
     dir.ok("compress -k --rm a");
     assert_eq!(dir.list(), ["a.vfx", "b", "t.vft"]);
+}
+
+#[test]
+fn a_level_is_the_library_s_and_holds_against_earlier_flags() {
+    let text: String = (0..2000).map(|i| format!("{i} squared is {}\n", i * i)).collect();
+    let dir = Dir::with("a", &text);
+    let level = |level| Options::new().level(Level::new(level).unwrap());
+    for (flags, options) in [
+        ("-k", level(3)),
+        ("-1", level(1)),
+        ("-k6", level(6)),
+        ("-1 -9", level(9)),
+        ("-9 -2", level(2)),
+        ("--best --fast --codec ctw -5", level(5)),
+        ("-9 --fast", Options::new().fast()),
+        ("-1 --best", Options::new().best()),
+        ("-9 --codec huffman", Options::new().codec(Codec::Huffman)),
+        ("-9 --codec lz", level(9).codec(Codec::Lz)),
+        ("--codec lz -9", level(9).codec(Codec::Lz)),
+    ] {
+        let expected = varfix::compress_with(text.as_bytes(), &options);
+        assert!(dir.ok(&format!("compress -c {flags} a")) == expected, "{flags}");
+    }
 }
 
 #[test]

@@ -9,8 +9,8 @@ use varfix::{Codec, Options};
 const BUDGET: Duration = Duration::from_millis(40);
 /// A codec that saves less than this share is not worth running.
 const LEAST_SAVING: f64 = 0.02;
-/// What a learned dictionary must save over an order-0 code, as in the default of `varfix compress`.
-const LEARNED_SAVING: f64 = 0.10;
+/// What repeats must save over an order-0 code, as in the default of `varfix compress`.
+const REPEATS_SAVING: f64 = 0.01;
 
 /// One codec on the sample: on one thread, with the frame and its checksums.
 #[derive(Debug)]
@@ -79,7 +79,7 @@ impl Advice {
             Codec::Huffman | Codec::Tunstall => trial.rate(),
             // Where it gains nothing it is Huffman's code, give or take the places of its tables.
             Codec::Layered => trial.rate() * 1.005,
-            Codec::Markov => trial.rate() / (1.0 - LEARNED_SAVING),
+            Codec::Lz => trial.rate() / (1.0 - REPEATS_SAVING),
             // The others only where none of those saves anything.
             _ => 16.0 + trial.rate(),
         };
@@ -116,10 +116,10 @@ mod tests {
     }
 
     #[test]
-    fn a_dictionary_has_to_save_a_tenth() {
+    fn repeats_have_to_save_a_hundredth() {
         let fast = (Codec::Huffman, 600, 1000.0);
-        assert_eq!(recommended([fast, (Codec::Markov, 550, 30.0)]), Codec::Huffman);
-        assert_eq!(recommended([fast, (Codec::Markov, 530, 30.0)]), Codec::Markov);
+        assert_eq!(recommended([fast, (Codec::Lz, 596, 300.0)]), Codec::Huffman);
+        assert_eq!(recommended([fast, (Codec::Lz, 590, 300.0)]), Codec::Lz);
         assert_eq!(recommended([fast, (Codec::Ctw, 300, 2.0)]), Codec::Huffman);
         assert_eq!(
             recommended([(Codec::Huffman, 990, 1000.0), (Codec::Ctw, 985, 1.0)]),

@@ -7,8 +7,6 @@ use std::ops::Range;
 
 use varfix_models::Histogram;
 
-pub(super) const CELL_LEN: usize = 16 << 10;
-
 /// One byte in this many is counted, in windows, and at least `LEAST_SAMPLE` of each cell.
 const SPARSENESS: usize = 32;
 const WINDOW: usize = 16;
@@ -44,7 +42,7 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub(super) fn count(&mut self, input: &[u8], cell_len: usize) {
+    fn count(&mut self, input: &[u8], cell_len: usize, sparseness: usize) {
         (self.cell_len, self.input_len) = (cell_len, input.len());
         let mut total = [0; 256];
         self.totals.clear();
@@ -53,7 +51,7 @@ impl Cells {
         for cell in input.chunks(cell_len) {
             let mut count =
                 |bytes: &[u8]| bytes.iter().for_each(|&byte| total[usize::from(byte)] += 1);
-            let wanted = (cell.len() / SPARSENESS).max(LEAST_SAMPLE);
+            let wanted = (cell.len() / sparseness).max(LEAST_SAMPLE);
             if cell.len() < 2 * wanted {
                 count(cell);
             } else {
@@ -68,7 +66,7 @@ impl Cells {
         }
     }
 
-    pub(super) fn len(&self) -> usize {
+    fn len(&self) -> usize {
         self.totals.len() - 1
     }
 
@@ -119,27 +117,40 @@ impl Cells {
     }
 }
 
-/// Memory that joining reuses.
+/// Memory that cutting reuses.
 #[derive(Default)]
-pub(super) struct Joiner {
+pub(super) struct Cutter {
+    cells: Cells,
     /// Each with its bits.
     parts: Vec<(Range<usize>, f32)>,
     /// `costs[i]` is what joining parts i and i + 1 would add.
     costs: Vec<f32>,
 }
 
-impl Joiner {
-    /// Joins neighbouring `pieces` of `cells` into stretches of one kind of content.
-    pub(super) fn join(
+impl Cutter {
+    /// About the order-0 entropy of `input`, in bits for all of it, from a few thousand bytes.
+    pub(super) fn rough_bits(&mut self, input: &[u8]) -> f32 {
+        let cells = &mut self.cells;
+        cells.count(input, (input.len() / 16).max(16 << 10), usize::MAX);
+        (0..cells.len()).map(|cell| cells.bits(&(cell..cell + 1))).sum()
+    }
+
+    /// Samples `input` in cells, and joins those into stretches of one kind of content.
+    pub(super) fn cut(
         &mut self,
-        cells: &Cells,
-        pieces: impl ExactSizeIterator<Item = Range<usize>>,
+        input: &[u8],
+        cell_len: usize,
         cut: Cut,
-    ) -> impl Iterator<Item = Range<usize>> {
-        let (Self { parts, costs }, alone) = (self, pieces.len() == 1);
+    ) -> (&Cells, impl Iterator<Item = Range<usize>>) {
+        let Self { cells, parts, costs } = self;
+        cells.count(input, cell_len, SPARSENESS);
+        let (cells, alone) = (&*cells, cells.len() == 1);
         parts.clear();
-        parts
-            .extend(pieces.map(|part| (part.clone(), if alone { 0.0 } else { cells.bits(&part) })));
+        parts.extend(
+            (0..cells.len()).map(|cell| {
+                (cell..cell + 1, if alone { 0.0 } else { cells.bits(&(cell..cell + 1)) })
+            }),
+        );
         let join = |pair: &[(Range<usize>, f32)]| {
             cells.bits(&(pair[0].0.start..pair[1].0.end)) - pair[0].1 - pair[1].1
         };
@@ -152,7 +163,7 @@ impl Joiner {
                 costs[neighbour] = join(&parts[neighbour..]);
             }
         }
-        parts.iter().map(|(cells, _)| cells.clone())
+        (cells, parts.iter().map(|(cells, _)| cells.clone()))
     }
 }
 
@@ -173,16 +184,17 @@ fn rough_log2(x: f32) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plan::spans::CELL_LEN;
 
     #[test]
     fn rough_entropy_is_close_to_the_exact_one() {
         let input: Vec<u8> = (0..100_000u32).map(|i| (i % 251 * (i % 13) % 97) as u8).collect();
         let mut cells = Cells::default();
-        cells.count(&input, CELL_LEN);
+        cells.count(&input, CELL_LEN, SPARSENESS);
         let exact = Histogram::of(&input).entropy() * input.len() as f64;
         assert!((f64::from(cells.bits(&(0..cells.len()))) / exact - 1.0).abs() < 0.02);
         // Cells this short are counted in full.
-        cells.count(&input, LEAST_SAMPLE);
+        cells.count(&input, LEAST_SAMPLE, SPARSENESS);
         assert!((f64::from(cells.bits(&(0..cells.len()))) - exact).abs() < 2.0);
     }
 
@@ -190,11 +202,9 @@ mod tests {
     fn cuts_fall_where_the_alphabet_changes() {
         let part = |first: u8, cells: usize| (first..first + 8).cycle().take(cells * CELL_LEN);
         let input: Vec<u8> = part(0, 3).chain(part(100, 1)).chain(part(0, 5)).collect();
-        let mut cells = Cells::default();
-        cells.count(&input, CELL_LEN);
-        let parts: Vec<_> =
-            Joiner::default().join(&cells, (0..9).map(|cell| cell..cell + 1), Cut::Block).collect();
-        assert_eq!(parts, [0..3, 3..4, 4..9]);
+        let mut cutter = Cutter::default();
+        let (cells, parts) = cutter.cut(&input, CELL_LEN, Cut::Block);
+        assert_eq!(parts.collect::<Vec<_>>(), [0..3, 3..4, 4..9]);
         assert_eq!(cells.blocks(4..9, 4 * CELL_LEN).collect::<Vec<_>>(), [4..7, 7..9]);
     }
 }

@@ -5,7 +5,6 @@ use alloc::sync::Arc;
 use varfix_tunstall::Forest;
 
 use super::format::{self, Reader};
-use super::probe::Probe;
 use super::train::Trainer;
 use super::{Effort, Error, Kind};
 
@@ -122,7 +121,6 @@ pub(super) struct Compressor {
     trainer: Trainer,
     reader: Reader,
     pub(super) engine: Engine,
-    pub(super) probe: Probe,
 }
 
 impl Compressor {

@@ -20,10 +20,3 @@
 pub use super::probe::estimate;
 
 super::codec::public_types!(markov, super::Kind::Markov);
-
-impl Encoder {
-    /// [`estimate`] in this context's memory.
-    pub fn estimate(&mut self, input: &[u8]) -> Option<usize> {
-        self.0.probe.estimate(input)
-    }
-}

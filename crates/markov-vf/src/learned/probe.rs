@@ -3,6 +3,7 @@
 //! Both steps compare the data with a control that has the same bytes in another order, so neither needs a model of
 //! what memoryless data looks like.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use varfix_models::{Histogram, log2};
@@ -42,21 +43,7 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn estimate(input: &[u8]) -> Option<usize> {
-    Probe::default().estimate(input)
-}
-
-/// Memory that estimating reuses.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Probe {
-    sample: Vec<u8>,
-    control: Vec<u8>,
-    slots: Vec<[u8; 2]>,
-}
-
-impl Probe {
-    pub(super) fn estimate(&mut self, input: &[u8]) -> Option<usize> {
-        (input.len() >= MIN_LEN && has_memory(input)).then(|| size(input, self))
-    }
+    (input.len() >= MIN_LEN && has_memory(input)).then(|| size(input))
 }
 
 /// Whether short strings of `input` repeat clearly more or less often than strings spliced from three places.
@@ -125,11 +112,11 @@ fn excess_repeats(word: impl Fn(usize) -> u64, looks: usize, len: u32) -> f32 {
 }
 
 /// Scales the order-0 size by the gain of a Lempel-Ziv parse.
-fn size(input: &[u8], probe: &mut Probe) -> usize {
-    let (mut entropy, mut ratio) = measure(input, PIECES[0], probe);
+fn size(input: &[u8]) -> usize {
+    let (mut entropy, mut ratio) = measure(input, PIECES[0]);
     for pair in PIECES.windows(2) {
         if ratio < WEAK_MEMORY && input.len() > 2 * pair[0] * PIECE {
-            (entropy, ratio) = measure(input, pair[1], probe);
+            (entropy, ratio) = measure(input, pair[1]);
         }
     }
     // The constants are a fit to text, code, tables and images. The terms in the length are the table, and the last
@@ -141,31 +128,29 @@ fn size(input: &[u8], probe: &mut Probe) -> usize {
 }
 
 /// The entropy of some `pieces` of `input`, and the cost of their parse over that of the same bytes shuffled.
-fn measure(input: &[u8], pieces: usize, probe: &mut Probe) -> (f64, f64) {
-    let Probe { sample, control, slots } = probe;
+fn measure(input: &[u8], pieces: usize) -> (f64, f64) {
     let pieces = pieces.min(input.len().div_ceil(PIECE));
-    sample.clear();
+    let mut sample = Vec::with_capacity(pieces * PIECE);
     input
         .chunks(input.len().div_ceil(pieces))
         .for_each(|part| sample.extend(&part[..part.len().min(PIECE)]));
-    let entropy = Histogram::of(sample).entropy();
+    let entropy = Histogram::of(&sample).entropy();
 
-    control.clone_from(sample);
+    let mut control = sample.clone();
     let mut state = GOLDEN;
     for index in 1..sample.len() {
         state = state.wrapping_mul(GOLDEN).wrapping_add(1);
         control.swap(index, (((state >> 32) * (index as u64 + 1)) >> 32) as usize);
     }
-    let [real, shuffled] = parse_costs([sample, control], slots);
+    let [real, shuffled] = parse_costs([&sample, &control]);
     (entropy, real / shuffled)
 }
 
 /// The costs in bits of Welch's parse of two samples of one length. A string is known by its hash alone.
-fn parse_costs(samples: [&[u8]; 2], slots: &mut Vec<[u8; 2]>) -> [f64; 2] {
+fn parse_costs(samples: [&[u8]; 2]) -> [f64; 2] {
     let step =
         |hash: u64, byte: u8| (hash.rotate_left(20) ^ (u64::from(byte) + 1)).wrapping_mul(GOLDEN);
-    slots.clear();
-    slots.resize((2 * samples[0].len()).next_power_of_two(), [0; 2]);
+    let mut slots = vec![[0u8; 2]; (2 * samples[0].len()).next_power_of_two()];
     let (mut hashes, mut phrases, shift) = ([0; 2], [2u32; 2], 64 - slots.len().ilog2());
     for (&first, &second) in samples[0].iter().zip(samples[1]) {
         for (side, byte) in [first, second].into_iter().enumerate() {

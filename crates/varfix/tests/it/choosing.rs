@@ -1,6 +1,6 @@
 //! Which codec a block gets when the user does not say.
 
-use varfix::{Codec, Options, compress_with, inspect};
+use varfix::{Codec, Level, Options, compress_with, inspect};
 
 use crate::*;
 
@@ -39,31 +39,55 @@ fn blocks_end_where_the_content_changes() {
 }
 
 #[test]
-fn the_default_learns_only_where_that_pays() {
+fn a_level_takes_repeats_only_where_they_pay() {
     let fast = |input: &[u8]| compress_with(input, &Options::new().fast());
-    for input in [sparse(1_300_000), skewed(300_000), random(100_000), text(200)] {
-        assert!(varfix::compress(&input) == fast(&input));
+    assert!(varfix::compress(&sparse(1_300_000)) == fast(&sparse(1_300_000)));
+    for options in [1, 3, 5, 7].map(|level| Options::new().level(Level::new(level).unwrap())) {
+        for input in [sparse(40_000), skewed(100_000), random(100_000), text(40)] {
+            let (packed, fast) = (compress_with(&input, &options), fast(&input));
+            assert!(
+                packed == fast,
+                "{options:?}: {} of {}, not {}",
+                packed.len(),
+                input.len(),
+                fast.len()
+            );
+        }
+        let input = text(50_000);
+        let packed = compress_with(&input, &options);
+        assert_eq!(codecs(&packed), [Codec::Lz]);
+        assert!(packed.len() < fast(&input).len() * 2 / 3);
+        assert!(decompress(&packed).unwrap() == input);
     }
-    let input = text(300_000);
-    let packed = varfix::compress(&input);
-    assert_eq!(codecs(&packed), [Codec::Markov]);
-    assert!(packed.len() < fast(&input).len() * 9 / 10);
+}
+
+#[test]
+fn best_takes_the_smaller_of_ctw_and_level_9_for_each_stretch() {
+    let (input, options) = ([text(20_000), random(2000).repeat(10)].concat(), blocks_of(20_000));
+    let packed = compress_with(&input, &options.clone().best());
+    assert_eq!(codecs(&packed), [Codec::Ctw, Codec::Lz]);
+    for other in [options.clone().level(Level::BEST), options.codec(Codec::Ctw)] {
+        assert!(packed.len() < compress_with(&input, &other).len());
+    }
+    assert!(decompress(&packed).unwrap() == input);
 }
 
 #[test]
 fn a_change_of_kind_costs_little_and_no_dictionary_outlives_its_stretch() {
     let shouted: Vec<u8> = text(400_000).iter().map(u8::to_ascii_uppercase).collect();
     let parts = [text(500_000), random(200_000), shouted, sparse(400_000), text(300_000)];
-    let apart: usize = parts.iter().map(|part| varfix::compress(part).len()).sum();
-    let (input, packed) = (parts.concat(), varfix::compress(&parts.concat()));
-    assert!(packed.len() < apart + apart / 12, "{} against {apart}", packed.len());
-    assert!(decompress(&packed).unwrap() == input);
+    for options in [Options::new(), Options::new().codec(Codec::Markov)] {
+        let apart: usize = parts.iter().map(|part| compress_with(part, &options).len()).sum();
+        let packed = compress_with(&parts.concat(), &options);
+        assert!(packed.len() < apart + apart / 12, "{} against {apart}", packed.len());
+        assert!(decompress(&packed).unwrap() == parts.concat());
+    }
 }
 
 #[test]
 fn a_damaged_dictionary_loses_only_its_own_blocks() {
     let input = [text(100_000), skewed(100_000)].concat();
-    let mut packed = compress_with(&input, &blocks_of(20_000));
+    let mut packed = compress_with(&input, &blocks_of(20_000).codec(Codec::Markov));
     let (table, kind) = records(&packed)[0].clone();
     assert_eq!(kind, 2);
     packed[table.end - 1] ^= 1;

@@ -27,6 +27,13 @@ fn message() -> Vec<u8> {
     [text(2000), (0..=255).collect()].concat()
 }
 
+/// Blocks of 16,000 bytes for each mode of `lz`: no matches, a few long ones, many, and aligned ones.
+fn lz_modes() -> Vec<u8> {
+    let (pool, mut next) = (random(2400), noise(4));
+    let aligned = (0..2000).flat_map(|_| &pool[next() % 300 * 8..][..8]).copied().collect();
+    [skewed(16_000), random(1000).repeat(16), text(16_000), aligned].concat()
+}
+
 /// Each file's name, its original, and how it was written.
 fn frames() -> Vec<(String, Vec<u8>, Options)> {
     let case = |name: &str, input, options| (format!("{name}.vfx"), input, options);
@@ -50,6 +57,7 @@ fn frames() -> Vec<(String, Vec<u8>, Options)> {
             sparse(1 << 18).chunks(2).map(|pair| pair[0] & pair[1]).collect(),
             Options::new().codec(Codec::Layered),
         ),
+        case("lz-modes", lz_modes(), blocks_of(16_000).codec(Codec::Lz)),
         case("index-pages", skewed(4200), blocks_of(1).fast()),
     ]);
     cases
@@ -85,6 +93,9 @@ fn released_frames_open() {
             .extend(inspect(&read(&name)[..]).unwrap().codecs().iter().map(|usage| usage.codec()));
     }
     assert!(covered.iter().eq(Codec::ALL));
+    let frame = read("lz-modes.vfx");
+    let mode = |at: usize| frame[at + usize::from(frame[at] & 0x7f)];
+    assert!(records(&frame)[..4].iter().map(|(record, _)| mode(record.start)).eq(0..4));
     expect("joined.vfx", b"flushed, finished, joined", &Options::new());
 }
 

@@ -75,7 +75,7 @@ impl Case<'_> {
     fn scans<K: Kernel>(&self, ops: Ops<K>) {
         let (steps, set) = (
             self.input.as_chunks::<STEP>().0,
-            core::array::from_fn(|byte| byte % 131 != self.pivot.into()),
+            core::array::from_fn(|byte| byte % 131 != usize::from(self.pivot)),
         );
         let lanes = |bytes: &[u8; STEP]| {
             (0..STEP).map(|lane| u64::from(!set[usize::from(bytes[lane])]) << lane).sum()

@@ -1,6 +1,8 @@
 //! Calls into the peers' C code and unsafe functions. The decoders get only what the encoders here wrote.
 #![allow(unsafe_code)]
 
+pub(super) mod compressors;
+
 use std::ffi::{c_int, c_uint};
 use std::mem::MaybeUninit;
 
@@ -318,56 +320,6 @@ impl Coder for Zxc {
             };
             assert_eq!(status, 0);
         }
-    }
-}
-
-pub(super) struct Zstd(*mut zstd_sys::ZSTD_CCtx, *mut zstd_sys::ZSTD_DCtx);
-
-impl Zstd {
-    pub(super) fn new() -> Self {
-        // SAFETY: these take no arguments.
-        let contexts = unsafe { Self(zstd_sys::ZSTD_createCCtx(), zstd_sys::ZSTD_createDCtx()) };
-        assert!(!contexts.0.is_null() && !contexts.1.is_null());
-        contexts
-    }
-}
-
-impl Drop for Zstd {
-    fn drop(&mut self) {
-        // SAFETY: `new` made both contexts, and nothing else frees them.
-        unsafe {
-            zstd_sys::ZSTD_freeCCtx(self.0);
-            zstd_sys::ZSTD_freeDCtx(self.1);
-        }
-    }
-}
-
-impl Coder for Zstd {
-    fn compress(&mut self, input: &[u8], output: &mut [u8]) -> usize {
-        // SAFETY: the context is live and the pointers cover the lengths passed.
-        checked(unsafe {
-            zstd_sys::ZSTD_compressCCtx(
-                self.0,
-                output.as_mut_ptr().cast(),
-                output.len(),
-                input.as_ptr().cast(),
-                input.len(),
-                1,
-            )
-        })
-    }
-
-    fn decompress(&mut self, input: &[u8], _len: usize, output: &mut [u8]) {
-        // SAFETY: the context is live and the pointers cover the lengths passed.
-        checked(unsafe {
-            zstd_sys::ZSTD_decompressDCtx(
-                self.1,
-                output.as_mut_ptr().cast(),
-                output.len(),
-                input.as_ptr().cast(),
-                input.len(),
-            )
-        });
     }
 }
 

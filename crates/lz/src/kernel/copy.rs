@@ -1,0 +1,231 @@
+//! Copies literals and matches to the output.
+//!
+//! Most are short, so each is copied as a fixed number of bytes, and the next overwrites the excess. Long lengths and
+//! the end of the output go to a careful loop, which is also the one that names every error.
+
+use super::Cpu;
+use crate::Error;
+use crate::format::{LONG, MIN_MATCH, read_number};
+
+/// The bytes after a chunk's literals that may be loaded.
+pub(crate) const LITERAL_MARGIN: usize = 32;
+/// The most that the quick loop writes for one match: two lengths that are not long, and the excess of a wide copy.
+const REACH: usize = 2 * LONG as usize + MIN_MATCH + 64;
+
+pub(crate) struct Copier<'a> {
+    cpu: Cpu,
+    /// Those that are left, then the margin.
+    literals: &'a [u8],
+    long: &'a [u8],
+    output: &'a mut [u8],
+    at: usize,
+}
+
+/// # Safety
+/// `N` bytes can be read and written. They may overlap.
+#[inline(always)]
+unsafe fn copy<const N: usize>(from: *const u8, to: *mut u8) {
+    // SAFETY: the caller's promise.
+    unsafe { core::ptr::copy(from, to, N) }
+}
+
+/// Copies at least `len` bytes forwards, `N` at a time.
+///
+/// # Safety
+/// `len + N` bytes can be read and written.
+#[inline(always)]
+unsafe fn copy_wide<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
+    let mut done = 0;
+    loop {
+        // SAFETY: the caller's promise.
+        unsafe { copy::<N>(from.add(done), to.add(done)) };
+        done += N;
+        if done >= len {
+            return;
+        }
+    }
+}
+
+/// Repeats the `offset` bytes before `to`, for at least `len` bytes.
+///
+/// # Safety
+/// `offset` is not 0, and from that far before `to` until `len + 64` bytes after it can be read and written.
+#[inline(always)]
+unsafe fn repeat(to: *mut u8, offset: usize, len: usize) {
+    // SAFETY: every access is within the caller's promise.
+    unsafe {
+        let from = to.sub(offset);
+        if offset >= 64 {
+            return copy_wide::<64>(from, to, len);
+        }
+        // Loading what was just stored would stall, so the pattern is built once and stored again and again.
+        if offset >= 16 || offset == 1 {
+            let (pattern, period) = if offset == 1 {
+                ([*from; 64], 64)
+            } else {
+                (from.cast::<[u8; 64]>().read(), offset)
+            };
+            return (0..len)
+                .step_by(period)
+                .for_each(|done| to.add(done).cast::<[u8; 64]>().write(pattern));
+        }
+        let mut pattern =
+            u128::from_le_bytes(from.cast::<[u8; 16]>().read()) & ((1 << (8 * offset)) - 1);
+        for doubling in 0..3 {
+            pattern |= pattern.unbounded_shl((8 * offset as u32) << doubling);
+        }
+        /// For each offset, its highest multiple up to 16.
+        const PERIODS: [u8; 16] = [16, 16, 16, 15, 16, 15, 12, 14, 16, 9, 10, 11, 12, 13, 14, 15];
+        (0..len)
+            .step_by(PERIODS[offset].into())
+            .for_each(|done| to.add(done).cast::<[u8; 16]>().write(pattern.to_le_bytes()));
+    }
+}
+
+impl<'a> Copier<'a> {
+    /// `literals` ends with [`LITERAL_MARGIN`] bytes that are none. The first `at` bytes of `output` are decoded.
+    pub(crate) fn new(
+        cpu: Cpu,
+        literals: &'a [u8],
+        long: &'a [u8],
+        output: &'a mut [u8],
+        at: usize,
+    ) -> Self {
+        assert!(literals.len() >= LITERAL_MARGIN && at <= output.len());
+        Self { cpu, literals, long, output, at }
+    }
+
+    /// Copies each run of literals and then its match.
+    pub(crate) fn copy(&mut self, runs: &[u8], lens: &[u8], offsets: &[u32]) -> Result<(), Error> {
+        self.cpu.enable(
+            #[inline(always)]
+            move || {
+                // A wider copy costs a little each time, and a match that is too long for it costs a wrong guess.
+                let over = |width: usize| {
+                    lens.iter()
+                        .map(|&len| u16::from(len > (width - MIN_MATCH) as u8))
+                        .fold(0u16, u16::wrapping_add) as usize
+                };
+                if over(16) * 32 <= lens.len() {
+                    self.copy_with::<16>(runs, lens, offsets)
+                } else if over(32) * 16 <= lens.len() {
+                    self.copy_with::<32>(runs, lens, offsets)
+                } else {
+                    self.copy_with::<64>(runs, lens, offsets)
+                }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn copy_with<const WIDTH: usize>(
+        &mut self,
+        runs: &[u8],
+        lens: &[u8],
+        offsets: &[u32],
+    ) -> Result<(), Error> {
+        let (lens, offsets, mut i) = (&lens[..runs.len()], &offsets[..runs.len()], 0);
+        loop {
+            i += self.copy_quickly::<WIDTH>(&runs[i..], &lens[i..], &offsets[i..]);
+            let Some(&run) = runs.get(i) else { return Ok(()) };
+            self.copy_one(run, lens[i], offsets[i] as usize)?;
+            i += 1;
+        }
+    }
+
+    /// Goes on until a length is long, anything is wrong or the end is near. Returns how many matches it has copied.
+    #[inline(always)]
+    fn copy_quickly<const WIDTH: usize>(
+        &mut self,
+        runs: &[u8],
+        lens: &[u8],
+        offsets: &[u32],
+    ) -> usize {
+        let (output, Some(last)) = (self.output.as_mut_ptr(), self.output.len().checked_sub(REACH))
+        else {
+            return 0;
+        };
+        let (mut at, mut literal, mut done) = (self.at, self.literals.as_ptr(), 0);
+        let literals_end = self.literals[self.literals.len() - LITERAL_MARGIN..].as_ptr();
+        for ((&run, &len), &offset) in runs.iter().zip(lens).zip(offsets) {
+            let (run, len, offset) =
+                (usize::from(run), usize::from(len) + MIN_MATCH, offset as usize);
+            let (start, next_literal) = (at + run, literal.wrapping_add(run));
+            if at > last || next_literal > literals_end || offset > start {
+                break;
+            }
+            // SAFETY: the output has REACH bytes after `at`, the literals have their margin after the run, and the match
+            // starts within the output.
+            unsafe {
+                copy::<16>(literal, output.add(at));
+                if run > 16 {
+                    if run == usize::from(LONG) {
+                        break;
+                    }
+                    copy_wide::<32>(literal.add(16), output.add(at + 16), run - 16);
+                }
+                // All is loaded before any is stored, so only the match itself must not overlap its source.
+                if len <= WIDTH && len <= offset {
+                    copy::<WIDTH>(output.add(start - offset), output.add(start));
+                } else if offset == 0 || len == usize::from(LONG) + MIN_MATCH {
+                    break;
+                } else {
+                    repeat(output.add(start), offset, len);
+                }
+            }
+            (at, literal, done) = (start + len, next_literal, done + 1);
+        }
+        (self.at, self.literals) =
+            (at, &self.literals[literal.addr() - self.literals.as_ptr().addr()..]);
+        done
+    }
+
+    #[inline(always)]
+    fn length(&mut self, byte: u8) -> Result<usize, Error> {
+        Ok(usize::from(byte) + if byte == LONG { read_number(&mut self.long)? } else { 0 })
+    }
+
+    #[inline(always)]
+    fn copy_literals(&mut self, len: usize) -> Result<(), Error> {
+        if len > self.literals.len() - LITERAL_MARGIN {
+            return Err(Error::MissingLiterals);
+        }
+        let (literals, rest) = self.literals.split_at(len);
+        self.output[self.at..]
+            .get_mut(..len)
+            .ok_or(Error::LengthMismatch)?
+            .copy_from_slice(literals);
+        (self.literals, self.at) = (rest, self.at + len);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn copy_one(&mut self, run: u8, len: u8, offset: usize) -> Result<(), Error> {
+        let run = self.length(run)?;
+        self.copy_literals(run)?;
+        let (start, end) = (self.at, self.at + self.length(len)? + MIN_MATCH);
+        if !(1..=start).contains(&offset) {
+            return Err(Error::InvalidOffset);
+        }
+        let spare = self.output.len().checked_sub(end).ok_or(Error::LengthMismatch)?;
+        if spare >= 64 {
+            // SAFETY: just checked.
+            unsafe { repeat(self.output.as_mut_ptr().add(start), offset, end - start) };
+        } else {
+            // Each copy doubles what there is to copy from.
+            while self.at < end {
+                let len = (end - self.at).min(self.at + offset - start);
+                self.output.copy_within(start - offset..start - offset + len, self.at);
+                self.at += len;
+            }
+        }
+        self.at = end;
+        Ok(())
+    }
+
+    /// Copies the last literals, and returns where the chunk ends.
+    pub(crate) fn finish(mut self) -> Result<usize, Error> {
+        self.copy_literals(self.literals.len() - LITERAL_MARGIN)?;
+        if self.long.is_empty() { Ok(self.at) } else { Err(Error::TrailingData) }
+    }
+}

@@ -1,0 +1,114 @@
+//! The input of an encoder, read a word at a time with one check for each load.
+
+/// A search stops this far before the end, so that it can always load as much.
+pub(crate) const TAIL: usize = 32;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Window<'a> {
+    bytes: &'a [u8],
+    /// Each place before this has [`TAIL`] bytes.
+    end: usize,
+}
+
+/// How many bytes at the start of two arrays are equal. `N` is 16 or 32.
+#[inline(always)]
+fn equal_start<const N: usize>(a: &[u8; N], b: &[u8; N]) -> usize {
+    let pairs = a.as_chunks::<16>().0.iter().zip(b.as_chunks::<16>().0).rev();
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    return {
+        use core::arch::x86_64::*;
+        let equal = pairs.fold(0u64, |later, (a, b)| {
+            // SAFETY: the target has SSE2, and the references cover the loads.
+            let lanes = unsafe {
+                _mm_movemask_epi8(_mm_cmpeq_epi8(
+                    _mm_loadu_si128(a.as_ptr().cast()),
+                    _mm_loadu_si128(b.as_ptr().cast()),
+                ))
+            };
+            later << 16 | u64::from(lanes as u32)
+        });
+        equal.trailing_ones() as usize
+    };
+    #[allow(unreachable_code)]
+    pairs.fold(0, |later, (a, b)| {
+        match (u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b)).trailing_zeros() / 8 {
+            16 => 16 + later,
+            equal => equal as usize,
+        }
+    })
+}
+
+impl<'a> Window<'a> {
+    #[inline(always)]
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, end: (bytes.len() + 1).saturating_sub(TAIL) }
+    }
+
+    pub(crate) fn bytes(self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The first place from which nothing may be loaded.
+    #[inline(always)]
+    pub(crate) fn end(self) -> usize {
+        self.end
+    }
+
+    #[inline(always)]
+    fn load<const N: usize>(self, at: usize) -> &'a [u8; N] {
+        const { assert!(N <= TAIL) };
+        assert!(at < self.end);
+        // SAFETY: TAIL bytes follow `at`.
+        unsafe { &*self.bytes.as_ptr().add(at).cast() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn word(self, at: usize) -> u64 {
+        u64::from_le_bytes(*self.load(at))
+    }
+
+    #[inline(always)]
+    pub(crate) fn words(self, at: usize) -> [u64; TAIL / 8] {
+        let (words, _) = self.load::<TAIL>(at).as_chunks();
+        core::array::from_fn(|i| u64::from_le_bytes(words[i]))
+    }
+
+    /// How many of the `N` bytes from `at` on equal those that are `offset` earlier.
+    #[inline(always)]
+    pub(crate) fn common_within<const N: usize>(self, at: usize, offset: usize) -> usize {
+        equal_start::<N>(self.load(at), self.load(at.wrapping_sub(offset)))
+    }
+
+    /// The same with no limit.
+    #[inline(always)]
+    pub(crate) fn common(self, at: usize, offset: usize) -> usize {
+        let (mut len, mut equal) = (0, self.common_within::<32>(at, offset));
+        while equal == 32 {
+            len += 32;
+            if at + len >= self.end {
+                let (ahead, behind) = (&self.bytes[at + len..], &self.bytes[at + len - offset..]);
+                return len + ahead.iter().zip(behind).take_while(|(a, b)| a == b).count();
+            }
+            equal = self.common_within::<32>(at + len, offset);
+        }
+        len + equal
+    }
+
+    /// The same backwards from `at`, for at most `most` bytes.
+    #[inline(always)]
+    pub(crate) fn common_before(self, at: usize, offset: usize, most: usize) -> usize {
+        let mut len = 0;
+        while let Some(source) = at.checked_sub(offset + len + 8) {
+            let equal = ((self.word(source + offset) ^ self.word(source)).leading_zeros() as usize
+                / 8)
+            .min(most - len);
+            len += equal;
+            if equal < 8 {
+                return len;
+            }
+        }
+        len + (len..most.min(at - offset))
+            .take_while(|len| self.bytes[at - len - 1] == self.bytes[at - len - 1 - offset])
+            .count()
+    }
+}

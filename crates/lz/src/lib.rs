@@ -1,0 +1,44 @@
+#![cfg_attr(feature = "alloc", doc = include_str!("../README.md"))]
+#![cfg_attr(
+    not(feature = "alloc"),
+    doc = "An LZ77 stage. Everything in it needs the `alloc` feature."
+)]
+#![no_std]
+#![cfg(feature = "alloc")]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod chunk;
+mod decoder;
+mod encoder;
+mod error;
+mod format;
+mod kernel;
+mod level;
+mod parse;
+#[cfg(test)]
+mod tests;
+
+pub use decoder::Decoder;
+pub use encoder::{Encoder, compress_bound};
+pub use error::Error;
+pub use level::Level;
+pub use varfix_huffman::block::Backend;
+
+/// The most bytes in one block.
+pub const MAX_BLOCK_LEN: usize = 1 << 24;
+
+/// The block length from which the default level gains little more.
+pub const PREFERRED_BLOCK_LEN: usize = 4 << 20;
+
+/// The first `len` items of a buffer that only grows, so that reusing it costs no clearing.
+fn room<T: Clone + Default>(buffer: &mut alloc::vec::Vec<T>, len: usize) -> &mut [T] {
+    if buffer.len() < len {
+        // Freed first, so that the two never exist together.
+        *buffer = alloc::vec::Vec::new();
+        *buffer = alloc::vec![T::default(); len];
+    }
+    &mut buffer[..len]
+}
