@@ -100,7 +100,7 @@ impl Finder {
         for (table, &(len, _)) in ladder.iter().enumerate() {
             let (Row(row), new) = self.enter(input, table, len, at);
             // From this length on, the next table knows better.
-            let enough = ladder.get(table + 1).map_or(MAX_SEARCHED, |&(len, _)| len);
+            let enough = ladder.get(table + 1).map_or(usize::MAX, |&(len, _)| len);
             let mut ways = (0..WAYS)
                 .fold(0u32, |ways, way| ways | u32::from(row[way] as u8 == new as u8) << way);
             while ways != 0 && best < enough {
@@ -116,5 +116,5 @@ impl Finder {
     }
 }
 
-/// A match of this length ends a search and must be taken, which keeps the time linear.
+/// Once a search finds a match of this length, its longest must be taken, which keeps the time linear.
 pub(super) const MAX_SEARCHED: usize = 258;
