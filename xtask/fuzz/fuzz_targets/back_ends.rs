@@ -28,7 +28,10 @@ libfuzzer_sys::fuzz_target!(|input: (u8, &[u8], Vec<Damage<'_>>, Message<'_>)| {
         packed.truncate(len);
         let (sound, mut back) = (packed.clone(), vec![0; original.len()]);
         damage(&mut packed, &changes);
-        (sound, layered::Decoder::with_backend(backend).decompress(&packed, &mut back).map(|()| back))
+        (
+            sound,
+            layered::Decoder::with_backend(backend).decompress(&packed, &mut back).map(|()| back),
+        )
     });
     assert!(plain == vector);
 

@@ -80,6 +80,22 @@ impl Finder {
         self.next = self.next.max(at);
     }
 
+    /// Enters only some of the places until shortly before `at`. Those within a match are mostly there already.
+    #[inline(always)]
+    pub(super) fn skim_to<const N: usize>(
+        &mut self,
+        ladder: [(usize, u32); N],
+        input: Window,
+        at: usize,
+    ) {
+        while self.next + 2 * AHEAD < at {
+            for (table, &(len, _)) in ladder.iter().enumerate() {
+                self.enter(input, table, len, self.next);
+            }
+            self.next += AHEAD;
+        }
+    }
+
     /// Enters the places up to `at`, which is new, and calls `found` with the length and offset of each match there that
     /// is longer than `best` and than all before it.
     #[inline(always)]

@@ -81,6 +81,7 @@ pub(super) fn parse<const N: usize>(
         }
         let Some(Offer { start, len, offset, .. }) = held else { return count };
         *slot = cursor.take(input, start, len, offset);
+        finder.skim_to(ladder, input, cursor.at.min(input.end()));
     }
     matches.len()
 }

@@ -21,9 +21,9 @@ use crate::{Level, room};
 /// The logarithm of the most entries in the main table of levels 1 to 3.
 const SLOT_BITS: [u32; 3] = [15, 17, 17];
 
-const LEVEL_4: [(usize, u32); 1] = [(6, 16)];
-const LEVEL_5: [(usize, u32); 2] = [(5, 15), (8, 17)];
-const LEVEL_6: [(usize, u32); 3] = [(4, 14), (6, 17), (12, 18)];
+const LEVEL_4: [(usize, u32); 1] = [(6, 15)];
+const LEVEL_5: [(usize, u32); 2] = [(5, 13), (8, 15)];
+const LEVEL_6: [(usize, u32); 2] = [(5, 15), (8, 17)];
 const LEVEL_7: [(usize, u32); 2] = [(4, 15), (8, 18)];
 const LEVEL_8: [(usize, u32); 3] = [(4, 15), (6, 18), (12, 19)];
 const LEVEL_9: [(usize, u32); 6] = [(3, 12), (4, 16), (6, 19), (9, 19), (16, 19), (32, 19)];
