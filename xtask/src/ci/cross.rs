@@ -24,6 +24,11 @@ fn kernels(target: &str, std: &str, settings: [(&str, String); 3]) -> Result<()>
     let packages = "-p varfix-huffman -p varfix-tunstall -p varfix-markov-vf -p varfix-lz";
     let mut command =
         cross_cargo(&format!("test --quiet -Zbuild-std={std} --target {target} --lib {packages}"));
+    // The standard library's own assertions make emulation many times slower. Overflow still shows.
+    command.envs(
+        [("DEBUG_ASSERTIONS", "false"), ("OVERFLOW_CHECKS", "true"), ("DEBUG", "false")]
+            .map(|(name, value)| (format!("CARGO_PROFILE_DEV_{name}"), value)),
+    );
     for (name, value) in settings {
         command
             .env(format!("CARGO_TARGET_{}_{name}", target.to_uppercase().replace('-', "_")), value);
@@ -77,11 +82,10 @@ pub(super) fn powerpc() -> Result<()> {
 
 /// Systems that cannot be run here.
 pub(super) fn other_systems() -> Result<()> {
-    for target in ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"] {
-        let check =
-            cross_cargo(&format!("check --quiet -Zbuild-std --target {target} --workspace"));
-        process::without_warnings(check)?;
-    }
+    let targets = "--target x86_64-pc-windows-msvc --target aarch64-apple-darwin";
+    process::without_warnings(cross_cargo(&format!(
+        "check --quiet -Zbuild-std {targets} --workspace"
+    )))?;
     // It has no vector registers, and only generating code shows whether any are used.
     let packages = super::NO_STD
         .iter()
