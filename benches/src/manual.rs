@@ -135,7 +135,7 @@ fn plot(rows: &[Row]) -> Result<String> {
         coders::all().iter().any(|entry| entry.name == row.codec && entry.by_default)
     });
     let (x, y) = (
-        Axis::logarithmic("decoding, MB/s", 1.0..12_000.0),
+        Axis::logarithmic("decoding, MB/s", 1.0..60_000.0),
         Axis::linear("bits per byte", 2.0..6.0),
     );
     let svg = chart::svg(x, y, &shown.map(point).collect::<Vec<_>>())?;
