@@ -13,7 +13,7 @@ use crate::room;
 const WAYS: usize = 8;
 /// Rows are fetched this many places ahead.
 const AHEAD: usize = 8;
-pub(super) const MAX_TABLES: usize = 6;
+const MAX_TABLES: usize = 6;
 
 /// The newest place first.
 #[derive(Clone, Copy, Debug, Default)]
@@ -74,6 +74,18 @@ impl Finder {
         (old, new)
     }
 
+    #[inline(always)]
+    fn enter_in_all<const N: usize>(
+        &mut self,
+        ladder: [(usize, u32); N],
+        input: Window,
+        at: usize,
+    ) {
+        for (table, &(len, _)) in ladder.iter().enumerate() {
+            self.enter(input, table, len, at);
+        }
+    }
+
     /// Leaves out the places before `at` that have not been entered.
     #[inline(always)]
     pub(super) fn skip_to(&mut self, at: usize) {
@@ -89,9 +101,7 @@ impl Finder {
         at: usize,
     ) {
         while self.next + 2 * AHEAD < at {
-            for (table, &(len, _)) in ladder.iter().enumerate() {
-                self.enter(input, table, len, self.next);
-            }
+            self.enter_in_all(ladder, input, self.next);
             self.next += AHEAD;
         }
     }
@@ -108,9 +118,7 @@ impl Finder {
         mut found: impl FnMut(usize, usize),
     ) {
         for earlier in self.next..at {
-            for (table, &(len, _)) in ladder.iter().enumerate() {
-                self.enter(input, table, len, earlier);
-            }
+            self.enter_in_all(ladder, input, earlier);
         }
         self.next = at + 1;
         for (table, &(len, _)) in ladder.iter().enumerate() {

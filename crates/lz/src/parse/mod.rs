@@ -71,22 +71,27 @@ impl Parser {
                 )
             };
         }
-        match (*level, optimal) {
-            (1, _) => run!(greedy::single::<7>(input, Slots::new(main), cursor, matches)),
-            (2, _) => run!(greedy::single::<6>(input, Slots::new(main), cursor, matches)),
-            (3, _) => run!(greedy::double(
+        match *level {
+            1 => run!(greedy::single::<7>(input, Slots::new(main), cursor, matches)),
+            2 => run!(greedy::single::<6>(input, Slots::new(main), cursor, matches)),
+            3 => run!(greedy::double(
                 input,
                 Slots::new(main),
                 Slots::new(&mut second[..*slot_count / 2]),
                 cursor,
                 matches
             )),
-            (4, _) => run!(lazy::parse(finder, LEVEL_4, 1, input, cursor, matches)),
-            (5, _) => run!(lazy::parse(finder, LEVEL_5, 1, input, cursor, matches)),
-            (6, _) | (_, None) => run!(lazy::parse(finder, LEVEL_6, 2, input, cursor, matches)),
-            (7, Some(optimal)) => run!(optimal.parse(finder, LEVEL_7, input, matches)),
-            (8, Some(optimal)) => run!(optimal.parse(finder, LEVEL_8, input, matches)),
-            (_, Some(optimal)) => run!(optimal.parse(finder, LEVEL_9, input, matches)),
+            4 => run!(lazy::parse(finder, LEVEL_4, 1, input, cursor, matches)),
+            5 => run!(lazy::parse(finder, LEVEL_5, 1, input, cursor, matches)),
+            6 => run!(lazy::parse(finder, LEVEL_6, 2, input, cursor, matches)),
+            level => {
+                let optimal = optimal.as_mut().expect("`start` made it");
+                match level {
+                    7 => run!(optimal.parse(finder, LEVEL_7, input, matches)),
+                    8 => run!(optimal.parse(finder, LEVEL_8, input, matches)),
+                    _ => run!(optimal.parse(finder, LEVEL_9, input, matches)),
+                }
+            }
         }
     }
 }
