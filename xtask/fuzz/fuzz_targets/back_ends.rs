@@ -1,8 +1,9 @@
-//! Every Huffman back end must write the same bytes, and read any bytes alike.
+//! Every back end must write the same bytes, and read any bytes alike.
 #![no_main]
 
 use varfix::huffman::block::{Backend, Decoder, Encoder, Table};
 use varfix::huffman::layered;
+use varfix::lz;
 use varfix::models::Histogram;
 use varfix_fuzz::{Damage, Message, damage};
 
@@ -22,18 +23,21 @@ libfuzzer_sys::fuzz_target!(|input: (u8, &[u8], Vec<Damage<'_>>, Message<'_>)| {
     let all: Vec<Backend> = Backend::available().collect();
     let backends = [Backend::PORTABLE, all[original.len() % all.len()]];
 
-    let [plain, vector] = backends.map(|backend| {
-        let mut packed = vec![0; layered::compress_bound(original.len())];
-        let len = layered::Encoder::with_backend(backend).compress(&original, &mut packed).unwrap();
-        packed.truncate(len);
-        let (sound, mut back) = (packed.clone(), vec![0; original.len()]);
-        damage(&mut packed, &changes);
-        (
-            sound,
-            layered::Decoder::with_backend(backend).decompress(&packed, &mut back).map(|()| back),
-        )
-    });
-    assert!(plain == vector);
+    macro_rules! compare {
+        ($codec:ident) => {{
+            let [plain, vector] = backends.map(|backend| {
+                let mut packed = vec![0; $codec::compress_bound(original.len())];
+                let len = $codec::Encoder::with_backend(backend).compress(&original, &mut packed);
+                packed.truncate(len.unwrap());
+                let (sound, mut back) = (packed.clone(), vec![0; original.len()]);
+                damage(&mut packed, &changes);
+                let result = $codec::Decoder::with_backend(backend).decompress(&packed, &mut back);
+                (sound, result.map(|()| back))
+            });
+            assert!(plain == vector);
+        }};
+    }
+    if slack % 2 == 0 { compare!(layered) } else { compare!(lz) }
 
     let room = table.cost(&Histogram::of(&original)).unwrap_or(0) as usize + usize::from(slack);
     let [plain, vector] = backends.map(|backend| {

@@ -53,7 +53,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, bool, Vec<Damage<'_>>, Message<'_>)
     let original = message.bytes(1200);
     let options = Options::new().block_len(100 + 4 * usize::from(block_len)).unwrap();
     let options = Codec::ALL
-        .get(usize::from(codec % 8))
+        .get(usize::from(codec % 12))
         .map_or(options.clone(), |&codec| options.codec(codec));
     let mut packed = varfix::compress_with(&original, &options);
     damage(&mut packed, &changes);

@@ -1,4 +1,4 @@
-//! The `markov` block codec.
+//! The tables and blocks of `markov`.
 #![no_main]
 
-varfix_fuzz::block_codec!(varfix::markov_vf::markov, 6000);
+varfix_fuzz::learned_codec!(varfix::markov_vf::markov);

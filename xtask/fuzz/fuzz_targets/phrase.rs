@@ -1,4 +1,4 @@
-//! The `phrase` block codec.
+//! The tables and blocks of `phrase`.
 #![no_main]
 
-varfix_fuzz::block_codec!(varfix::markov_vf::phrase, 6000);
+varfix_fuzz::learned_codec!(varfix::markov_vf::phrase);

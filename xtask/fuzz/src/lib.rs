@@ -1,6 +1,7 @@
 //! What the fuzz targets share. Each makes valid data from its input and then damages it, so none needs seed files.
 
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
+use varfix::{Arrays, Options};
 
 /// Original bytes, short to describe even when they are long.
 #[derive(Arbitrary, Debug)]
@@ -93,4 +94,76 @@ macro_rules! block_codec {
             assert!(back == original);
         });
     };
+}
+
+/// A target for a codec that learns its table. Training is slow, so it is done once, and the tables are damaged.
+#[macro_export]
+macro_rules! learned_codec {
+    ($codec:path) => {
+        use std::sync::LazyLock;
+
+        use $codec as codec;
+
+        const TEXT: &[u8] = include_bytes!("../../../docs/theory.md");
+
+        /// Samples, and what was learned from each. The short ones come up most, as their tables are quick to read.
+        static TRAINED: LazyLock<Vec<(Vec<u8>, codec::Table)>> = LazyLock::new(|| {
+            let lens = [1, 60, 300, 700, 1500, 4000, 20_000];
+            let samples = lens.map(|len| TEXT[..len].to_vec()).into_iter();
+            let samples = samples.chain([vec![0; 3000], TEXT[..90].repeat(300)]);
+            samples.map(|sample| (sample.clone(), codec::Table::train(&[sample]))).collect()
+        });
+
+        libfuzzer_sys::fuzz_target!(|input: (
+            u8,
+            u16,
+            [Vec<$crate::Damage<'_>>; 2],
+            $crate::Message<'_>
+        )| {
+            let (which, len, [of_table, of_block], message) = input;
+            let (sample, sound) = &TRAINED[usize::from(which) % TRAINED.len()];
+            let len = usize::from(len) % 4000;
+            let original = [&sample[..len.min(sample.len())], &message.bytes(2000)].concat();
+            let mut stored = sound.as_bytes().to_vec();
+            $crate::damage(&mut stored, &of_table);
+
+            let mut decoder = codec::Decoder::new();
+            let Ok((table, table_len)) = codec::Table::read(&stored) else {
+                assert!(decoder.decompress(&stored, &mut [0; 9]).is_err());
+                return;
+            };
+            // A table that opens must work, and agree with the plain coder.
+            let mut packed = vec![0; table.forest().encode_bound(original.len())];
+            let size = codec::Encoder::new().encode(&table, &original, &mut packed).unwrap();
+            packed.truncate(size);
+            let mut back = vec![0; original.len()];
+            table.forest().decode(&packed, &mut back).unwrap();
+            assert!(back == original);
+
+            $crate::damage(&mut packed, &of_block);
+            let len = if of_block.len() % 3 == 2 { len + 1 } else { original.len() };
+            let (mut plain, mut tuned) = (vec![0; len], vec![0; len]);
+            let accepted = table.forest().decode(&packed, &mut plain).is_ok();
+            assert_eq!(decoder.decode(&table, &packed, &mut tuned).is_ok(), accepted);
+            assert!(!accepted || tuned == plain);
+            if len > 0 {
+                let block = [&stored[..table_len], &packed].concat().into_boxed_slice();
+                tuned.fill(0);
+                assert_eq!(decoder.decompress(&block, &mut tuned).is_ok(), accepted);
+                assert!(!accepted || tuned == plain);
+            }
+        });
+    };
+}
+
+/// Whatever the header of an array's `file` says, it comes back. Short blocks make several spans.
+pub fn round_trip_arrays(file: &[u8], block_len: Option<u8>) {
+    if let Some(arrays) = Arrays::find(file) {
+        assert!(arrays.all().windows(2).all(|pair| pair[0].range().end == pair[1].range().start));
+    }
+    let options =
+        block_len.and_then(|len| Options::new().block_len(len.into()).ok()).unwrap_or_default();
+    let packed = varfix::compress_with(file, &options);
+    varfix::inspect(&packed[..]).unwrap();
+    assert!(varfix::decompress(&packed, file.len()).unwrap() == file);
 }
