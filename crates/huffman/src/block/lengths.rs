@@ -3,6 +3,7 @@
 use super::MAX_CODE_LEN;
 use super::bend::{AtLeast, Haste, bend};
 use super::tree::Lengths;
+use crate::in_place::{Level, merge};
 
 /// The longest codeword of an optimal code. Longer ones save little and add nodes that every run pays for.
 pub(super) const LIMIT: usize = 12;
@@ -113,42 +114,21 @@ fn within(
 /// Ends a sorted list, so that merging needs no test for the end. Two of them can be added.
 const INFINITE: u64 = u64::MAX / 2;
 
-/// Huffman's algorithm on `n` ascending weights, with two queues. Lengths are cut off at the longest allowed, and
-/// it also returns whether none was.
+/// Huffman's lengths for `n` ascending weights, cut off at the longest allowed; and whether none was.
 fn huffman(weights: &[u64; 258], n: usize) -> (AtLeast, bool) {
     let mut at_least = AtLeast::default();
     if n < 2 {
         at_least[1] = n;
         return (at_least, true);
     }
-    let mut sums = [INFINITE; 256];
-    // How many inner nodes had been given a parent before each one was made.
-    let mut adopted = [0u8; 256];
-    let (mut leaf, mut inner) = (0, 0);
-    for made in 0..n - 1 {
-        adopted[made] = inner as u8;
-        let mut sum = 0;
-        for _ in 0..2 {
-            let take_leaf = weights[leaf] <= sums[inner];
-            sum += weights[leaf].min(sums[inner]);
-            leaf += usize::from(take_leaf);
-            inner += usize::from(!take_leaf);
-        }
-        sums[made] = sum;
-    }
-    // Inner nodes are made deepest first. If `first` is the first one at some depth, those before `adopted[first]` are
-    // at least two levels down from it.
-    let mut first = n - 2;
-    let mut leaves = n;
+    let slots = &mut { *weights }[..n];
+    merge(slots);
+    let mut level = Some(Level::root(slots));
     for count in &mut at_least[1..=MAX_CODE_LEN.into()] {
-        *count = leaves;
-        if first == 0 {
-            return (at_least, true);
-        }
-        leaves = 2 * first - usize::from(adopted[first]);
-        first = adopted[first].into();
+        let Some(this) = level else { break };
+        (*count, level) = (this.leaves, this.descend(slots));
     }
-    (at_least, false)
+    (at_least, level.is_none())
 }
 
 /// Larmore and Hirschberg's package-merge on `n` ascending weights.
