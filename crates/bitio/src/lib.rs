@@ -6,6 +6,8 @@
 extern crate alloc;
 
 mod error;
+#[doc(hidden)]
+pub mod leb128;
 mod order;
 mod packing;
 mod reader;

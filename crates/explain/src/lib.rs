@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+// For the plots of the manual, and no part of the API.
+#[doc(hidden)]
 pub mod chart;
 
 mod codes;
@@ -21,6 +23,8 @@ mod verdict;
 mod words;
 
 pub use codes::Source;
+// For the command, and no part of the API.
+#[doc(hidden)]
 pub use contents::Contents;
 pub use error::Error;
 pub use explanation::Explanation;

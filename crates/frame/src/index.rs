@@ -1,6 +1,8 @@
 //! The index. It is written in pages, each after the records that it lists, so that no one has to hold all of it.
 
-use crate::record::{Header, Kind, checksum, read_varint, varint};
+use varfix_bitio::leb128;
+
+use crate::record::{Header, Kind, checksum, read_varint};
 
 /// The writer ends a page once it lists this many records.
 const FULL: usize = 4096;
@@ -37,7 +39,8 @@ impl Page {
     }
 
     pub(crate) fn add(&mut self, header: &Header, record_len: usize) {
-        self.entries.extend(varint(record_len as u64).chain(varint(header.len as u64)));
+        self.entries
+            .extend(leb128::bytes(record_len as u64).chain(leb128::bytes(header.len as u64)));
         self.count += 1;
         self.digest = chain(self.digest, header);
     }

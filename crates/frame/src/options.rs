@@ -80,17 +80,18 @@ impl Options {
 
     /// Uses this codec for every block that it shrinks.
     pub fn codec(self, codec: Codec) -> Self {
-        Self { choice: Choice::Codec(codec), ..self }
+        let level = if let Choice::Best = self.choice { Level::DEFAULT } else { self.level };
+        Self { choice: Choice::Codec(codec), level, ..self }
     }
 
     /// Uses plain or layered Huffman codes or Tunstall codes, whichever suits each block, and searches for nothing.
     pub fn fast(self) -> Self {
-        Self { choice: Choice::Fast, ..self }
+        Self { choice: Choice::Fast, level: Level::DEFAULT, ..self }
     }
 
     /// Writes with this table, and lets readers open what was written with it.
     pub fn table(self, table: Table) -> Self {
-        Self { choice: Choice::Table(table), ..self }
+        Self { choice: Choice::Table(table), level: Level::DEFAULT, ..self }
     }
 
     /// Takes the whole input for an array of this type and shape, and reads no header.
@@ -146,6 +147,9 @@ impl Options {
     }
 
     /// Lowers the number of [`threads`](Self::threads) to `limit`, or to 1.
+    ///
+    /// It is for the command, and no part of the API.
+    #[doc(hidden)]
     pub fn limit_threads(self, limit: usize) -> Self {
         Self { threads: self.threads.min(limit).max(1), ..self }
     }

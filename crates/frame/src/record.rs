@@ -1,6 +1,7 @@
 //! The magic number, and the header that starts each record of a frame.
 
 use twox_hash::XxHash3_64;
+use varfix_bitio::leb128;
 
 use crate::{Codec, Error, MAX_BLOCK_LEN};
 
@@ -108,7 +109,7 @@ impl Header {
         fields[..3].copy_from_slice(&[Self::MARK | len as u8, kind, self.codec]);
         let mut at = 3;
         for number in self.numbers() {
-            varint(number).for_each(|byte| (fields[at], at) = (byte, at + 1));
+            leb128::bytes(number).for_each(|byte| (fields[at], at) = (byte, at + 1));
         }
         fields[at..].copy_from_slice(&self.checksum.to_le_bytes());
         stored_check.copy_from_slice(&check(fields));
@@ -180,20 +181,7 @@ fn check(fields: &[u8]) -> [u8; 2] {
     (XxHash3_64::oneshot(fields) as u16).to_le_bytes()
 }
 
-/// LEB128: seven bits a byte, lowest first.
-pub(crate) fn varint(number: u64) -> impl Iterator<Item = u8> {
-    let last = (number | 1).ilog2() / 7;
-    (0..last + 1).map(move |i| (number >> (7 * i)) as u8 | u8::from(i < last) << 7)
-}
-
 /// Reads up to 63 bits.
 pub(crate) fn read_varint(input: &mut &[u8]) -> Option<u64> {
-    let len = input.iter().take(9).position(|&byte| byte < 0x80)? + 1;
-    Some(
-        input
-            .split_off(..len)?
-            .iter()
-            .rev()
-            .fold(0, |number, &byte| number << 7 | u64::from(byte & 0x7f)),
-    )
+    leb128::read(input, 9)
 }

@@ -11,6 +11,9 @@ pub mod block;
 pub mod jpeg;
 #[cfg(feature = "alloc")]
 pub mod layered;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod support;
 
 #[cfg(feature = "alloc")]
 mod code;

@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use varfix_bitio::leb128;
 use varfix_huffman::layered;
+use varfix_huffman::support::Cpu;
 use varfix_models::Histogram;
 
-use crate::format::{FIRST_REPEATS, LONG, MAX_NUMBER_LEN, MIN_MATCH, REPEATS, Split, number_bytes};
-use crate::kernel::Cpu;
+use crate::format::{FIRST_REPEATS, LONG, MAX_NUMBER_LEN, MIN_MATCH, REPEATS, Split};
 use crate::parse::Match;
 use crate::{Backend, Error, room};
 
@@ -183,7 +184,7 @@ impl Streams {
                 for (length, byte) in [(run, run_byte), (len, len_byte)] {
                     if let Some(excess) = length.checked_sub(LONG.into()) {
                         *byte = LONG;
-                        self.long.extend(number_bytes(excess));
+                        self.long.extend(leb128::bytes(excess as u64));
                     }
                 }
             }
@@ -268,7 +269,7 @@ impl<'a> Draft<'a> {
     }
 
     fn number(&mut self, number: usize) {
-        for byte in number_bytes(number) {
+        for byte in leb128::bytes(number as u64) {
             (self.bytes[self.len], self.len) = (byte, self.len + 1);
         }
     }
@@ -280,7 +281,7 @@ impl<'a> Draft<'a> {
     }
 
     fn stream(&mut self, coder: &mut layered::Encoder, bytes: &[u8]) {
-        let start = self.len + number_bytes(layered::compress_bound(bytes.len())).len();
+        let start = self.len + leb128::bytes(layered::compress_bound(bytes.len()) as u64).len();
         let len = coder
             .compress(bytes, &mut self.bytes[start..])
             .expect("the draft has room for the bound");

@@ -1,9 +1,10 @@
 use alloc::vec::Vec;
 
 use varfix_huffman::layered;
+use varfix_huffman::support::Cpu;
 
 use crate::format::{FIRST_REPEATS, MIN_MATCH, REPEATS, Split, read_number};
-use crate::kernel::{Copier, Cpu, LITERAL_MARGIN, OffsetReader};
+use crate::kernel::{Copier, LITERAL_MARGIN, OffsetReader};
 use crate::{Backend, Error, room};
 
 /// Offsets are made this many at a time, so that they are still in the nearest cache when they are used.
@@ -70,7 +71,7 @@ impl Decoder {
             return Err(Error::LengthMismatch);
         }
         let mut stream = |stream: &mut [u8]| {
-            self.streams.decompress(take(input)?, stream).map_err(Error::of_stream)
+            self.streams.decompress(take(input)?, stream).map_err(Error::of_layered)
         };
         let Some(split) = usize::from(mode).checked_sub(1) else {
             return stream(&mut output[done..][..literals]).map(|()| done + literals);

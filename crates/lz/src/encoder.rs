@@ -1,7 +1,8 @@
 use alloc::vec::Vec;
 
+use varfix_huffman::support::Cpu;
+
 use crate::chunk::{self, ChunkWriter};
-use crate::kernel::Cpu;
 use crate::parse::{Match, Parser};
 use crate::{Backend, Error, Level, room};
 

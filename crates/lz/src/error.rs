@@ -39,7 +39,7 @@ pub enum Error {
         mode: u8,
     },
     /// The Huffman coder refused a stream.
-    Stream(layered::Error),
+    Layered(layered::Error),
     /// A match starts before the block, or has an offset of 0.
     InvalidOffset,
     /// The matches are preceded by more literals than their chunk has.
@@ -57,11 +57,11 @@ impl Error {
         }
     }
 
-    pub(crate) fn of_stream(error: layered::Error) -> Self {
+    pub(crate) fn of_layered(error: layered::Error) -> Self {
         match error {
             layered::Error::UnknownMode { mode, .. } => Self::UnknownMode { mode },
-            layered::Error::OutputTooSmall => Self::OutputTooSmall,
-            error => Self::Stream(error),
+
+            error => Self::Layered(error),
         }
     }
 }
@@ -81,7 +81,7 @@ impl fmt::Display for Error {
             Self::UnknownMode { mode } => {
                 write!(f, "written by a newer varfix (mode {mode}), or damaged")
             }
-            Self::Stream(error) => error.fmt(f),
+            Self::Layered(error) => error.fmt(f),
             Self::InvalidOffset => f.write_str("a match starts outside the block"),
             Self::MissingLiterals => f.write_str("a chunk runs out of literals"),
             Self::LengthMismatch => {

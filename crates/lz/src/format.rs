@@ -1,5 +1,7 @@
 //! What the encoder and the decoder agree on. docs/formats/lz.md specifies it.
 
+use varfix_bitio::leb128;
+
 use crate::Error;
 
 pub(crate) const MIN_MATCH: usize = 3;
@@ -59,21 +61,11 @@ impl Split {
 /// The most bytes in a number.
 pub(crate) const MAX_NUMBER_LEN: usize = 4;
 
-/// LEB128: seven bits a byte, lowest first.
-pub(crate) fn number_bytes(number: usize) -> impl ExactSizeIterator<Item = u8> {
-    let last = (number | 1).ilog2() / 7;
-    (0..last + 1).map(move |i| (number >> (7 * i)) as u8 | u8::from(i < last) << 7)
-}
-
 #[inline]
 pub(crate) fn read_number(input: &mut &[u8]) -> Result<usize, Error> {
-    let mut number = 0;
-    for i in 0..MAX_NUMBER_LEN {
-        let byte = *input.split_off_first().ok_or(Error::Truncated)?;
-        number |= usize::from(byte & 0x7f) << (7 * i);
-        if byte < 0x80 {
-            return Ok(number);
-        }
+    match leb128::read(input, MAX_NUMBER_LEN) {
+        Some(number) => Ok(number as usize),
+        None if input.len() < MAX_NUMBER_LEN => Err(Error::Truncated),
+        None => Err(Error::InvalidNumber),
     }
-    Err(Error::InvalidNumber)
 }

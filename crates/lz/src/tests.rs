@@ -5,9 +5,10 @@ mod plain;
 use std::vec::Vec;
 use std::{format, vec};
 
+use varfix_bitio::leb128;
 use varfix_huffman::layered;
 
-use crate::format::{REPEATS, Split, number_bytes};
+use crate::format::{REPEATS, Split};
 use crate::{Backend, Decoder, Encoder, Error, Level, compress_bound};
 
 fn noise(mut state: u64) -> impl FnMut() -> usize {
@@ -92,14 +93,16 @@ fn round_trip(encoder: &mut Encoder, level: Level, input: &[u8]) -> Vec<u8> {
 /// A chunk of mode 1 with these parts.
 fn chunk(literals: &[u8], streams: [&[u8]; 3], long: &[u8], raw: &[u8]) -> Vec<u8> {
     let mut bytes = vec![1];
-    bytes.extend([literals, streams[0]].iter().flat_map(|stream| number_bytes(stream.len())));
+    bytes.extend(
+        [literals, streams[0]].iter().flat_map(|stream| leb128::bytes(stream.len() as u64)),
+    );
     let coded = [literals].into_iter().chain(streams).map(|stream| {
         let mut coded = vec![0; layered::compress_bound(stream.len())];
         let len = layered::Encoder::new().compress(stream, &mut coded).unwrap();
         coded[..len].to_vec()
     });
     for field in coded.chain([long.to_vec(), raw.to_vec()]) {
-        bytes.extend(number_bytes(field.len()).chain(field));
+        bytes.extend(leb128::bytes(field.len() as u64).chain(field));
     }
     bytes
 }
@@ -205,8 +208,8 @@ fn each_fault_has_its_error() {
         assert_eq!(fault([&[4], &[0], &[17]], &[], &[2]), Some(Error::InvalidPadding));
         assert_eq!(fault([&[4], &[0], &[0]], &[0], &[]), Some(Error::TrailingData));
         assert_eq!(fault([&[4], &[0], &[0]], &[], &[0]), Some(Error::TrailingData));
-        assert!(matches!(fault([&[4], &[0, 1], &[0]], &[], &[]), Some(Error::Stream(_))));
-        assert!(matches!(fault([&[4], &[0], &[]], &[], &[]), Some(Error::Stream(_))));
+        assert!(matches!(fault([&[4], &[0, 1], &[0]], &[], &[]), Some(Error::Layered(_))));
+        assert!(matches!(fault([&[4], &[0], &[]], &[], &[]), Some(Error::Layered(_))));
     }
     assert_eq!(decompress(&[0, 0, 0], 1), Err(Error::LengthMismatch), "an empty chunk");
     assert!(decompress(&[4], 1).unwrap_err() == Error::UnknownMode { mode: 4 });

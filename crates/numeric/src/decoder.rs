@@ -1,7 +1,8 @@
 use core::fmt;
 
+use varfix_huffman::support::Buffer;
+
 use crate::array::{Output, Reader};
-use crate::buffer::Buffer;
 use crate::fields::Source;
 use crate::head::Mode;
 use crate::kernel::bytes_of_mut;
@@ -90,7 +91,7 @@ impl Decoder {
             }
             Mode::Repeats => {
                 let rest = core::mem::take(&mut source.0);
-                return self.reader.streams.lz.decompress(rest, output).map_err(Error::of_repeats);
+                return self.reader.streams.lz.decompress(rest, output).map_err(Error::of_lz);
             }
             Mode::Direct(recipe) => (recipe, None),
             Mode::Ranked { distinct, recipe } => {

@@ -1,11 +1,12 @@
 use core::fmt;
 
+use varfix_huffman::support::{Buffer, Cpu};
+
 use crate::array::Writer;
-use crate::buffer::Buffer;
 use crate::choose::{Choice, Chooser, Guess};
 use crate::fields::Sink;
 use crate::head::Mode;
-use crate::kernel::{Cpu, bytes_of};
+use crate::kernel::bytes_of;
 use crate::recipe::Recipe;
 use crate::steps::rank::{self, Distinct};
 use crate::steps::swap_bytes;
@@ -110,6 +111,9 @@ impl Encoder {
     /// let guess = varfix_numeric::Encoder::new().guess(&file).unwrap();
     /// assert_eq!((guess.layout().element().width(), guess.start()), (2, 1));
     /// ```
+    ///
+    /// It is for the frame, and no part of the API.
+    #[doc(hidden)]
     pub fn guess(&mut self, bytes: &[u8]) -> Option<Guess> {
         self.steps.chooser.guess(bytes)
     }

@@ -48,9 +48,9 @@ pub enum Error {
     /// A rank is beyond the table, or the table is longer than the block.
     InvalidRank,
     /// The Huffman coder refused a plane.
-    Plane(layered::Error),
+    Layered(layered::Error),
     /// The decoder of repeats refused its data.
-    Repeats(lz::Error),
+    Lz(lz::Error),
 }
 
 impl Error {
@@ -61,17 +61,17 @@ impl Error {
         }
     }
 
-    pub(crate) fn of_plane(error: layered::Error) -> Self {
+    pub(crate) fn of_layered(error: layered::Error) -> Self {
         match error {
             layered::Error::UnknownMode { mode, .. } => Self::UnknownMode { mode },
-            error => Self::Plane(error),
+            error => Self::Layered(error),
         }
     }
 
-    pub(crate) fn of_repeats(error: lz::Error) -> Self {
+    pub(crate) fn of_lz(error: lz::Error) -> Self {
         match error {
             lz::Error::UnknownMode { mode, .. } => Self::UnknownMode { mode },
-            error => Self::Repeats(error),
+            error => Self::Lz(error),
         }
     }
 }
@@ -96,8 +96,8 @@ impl fmt::Display for Error {
             Self::InvalidPredictor => f.write_str("the predictor does not fit the block"),
             Self::InvalidRun => f.write_str("a run has an impossible length or number of planes"),
             Self::InvalidRank => f.write_str("the ranks do not fit their table or their block"),
-            Self::Plane(error) => error.fmt(f),
-            Self::Repeats(error) => error.fmt(f),
+            Self::Layered(error) => error.fmt(f),
+            Self::Lz(error) => error.fmt(f),
         }
     }
 }

@@ -63,11 +63,6 @@ impl Summary {
         self.element
     }
 
-    /// Whether each number's highest byte comes first.
-    pub fn is_big_endian(&self) -> bool {
-        self.big_endian
-    }
-
     pub(crate) fn read(len: usize, source: &mut Source) -> Result<Self, Error> {
         let mode = source.byte()?;
         if mode > RANKED {

@@ -11,7 +11,6 @@ extern crate alloc;
 extern crate std;
 
 mod array;
-mod buffer;
 mod choose;
 mod decoder;
 mod encoder;
@@ -25,15 +24,16 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use choose::Guess;
 pub use decoder::Decoder;
 pub use encoder::{Encoder, compress_bound};
 pub use error::Error;
-pub use head::Summary;
 pub use kernel::Number;
 pub use layout::{Element, Layout};
 pub use varfix_huffman::block::Backend;
 pub use varfix_lz::Level;
+// For the frame, and no part of the API.
+#[doc(hidden)]
+pub use {choose::Guess, head::Summary};
 
 /// The most bytes in one block.
 pub const MAX_BLOCK_LEN: usize = 1 << 24;

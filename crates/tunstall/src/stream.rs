@@ -5,6 +5,8 @@
 
 use core::ops::Range;
 
+use varfix_bitio::packed_len;
+
 use crate::{Error, MAX_ESCAPES};
 
 /// The most symbols in a segment. Even with two escapes for each, its codewords can be counted in 16 bits.
@@ -36,8 +38,7 @@ pub(crate) fn segments(len: usize) -> impl ExactSizeIterator<Item = Range<usize>
 /// The most bytes in a block of `len` symbols that each take up to `codewords` codewords of `bits` bits.
 pub(crate) const fn bound(len: usize, codewords: usize, bits: u32) -> usize {
     debug_assert!(codewords <= 1 + MAX_ESCAPES);
-    varfix_bitio::packed_len(len, codewords as u32 * bits)
-        .saturating_add(segment_count(len) * (COUNT_SIZE + 1))
+    packed_len(len, codewords as u32 * bits).saturating_add(segment_count(len) * (COUNT_SIZE + 1))
 }
 
 /// Part of a packed sequence of codewords. `bytes` may go on after it, which lets a decoder use wide loads.
@@ -149,7 +150,7 @@ pub(crate) fn read_lone_segment(input: &[u8], bits: u32) -> Option<Codewords<'_>
     let count = usize::from(u16::from_le_bytes(count));
     Codewords::padded(payload, bits, count)
         .ok()
-        .filter(|_| payload.len() == (count * bits as usize).div_ceil(8))
+        .filter(|_| payload.len() == packed_len(count, bits))
 }
 
 /// Checks the layout of a block of `len` symbols, and gives each segment with its codewords.
@@ -161,7 +162,7 @@ pub(crate) fn read_block(
     let (counts, payload) =
         input.split_at_checked(segment_count(len) * COUNT_SIZE).ok_or(Error::Truncated)?;
     let counts = counts.as_chunks().0.iter().map(|&count| usize::from(u16::from_le_bytes(count)));
-    let size = move |count: usize| (count * bits as usize).div_ceil(8);
+    let size = move |count: usize| packed_len(count, bits);
 
     let mut rest = payload;
     for count in counts.clone() {

@@ -37,7 +37,11 @@ libfuzzer_sys::fuzz_target!(|input: (u8, &[u8], Vec<Damage<'_>>, Message<'_>)| {
             assert!(plain == vector);
         }};
     }
-    if slack % 2 == 0 { compare!(layered) } else { compare!(lz) }
+    if slack % 2 == 0 {
+        compare!(layered)
+    } else {
+        compare!(lz)
+    }
 
     let room = table.cost(&Histogram::of(&original)).unwrap_or(0) as usize + usize::from(slack);
     let [plain, vector] = backends.map(|backend| {

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::ValueEnum;
-use varfix_explain::{self as explain, Request, Source};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use varfix_explain::{self as explain, Kind, Request, Source};
 
 use crate::console::{self, Usage};
 use crate::files::Input;
@@ -14,28 +14,9 @@ use crate::files::Input;
 const MAX_SAMPLE: usize = 64 << 20;
 const ORDERS: [&str; 2] = ["lexicographic", "reverse"];
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Kind {
-    /// The best prefix code
-    Huffman,
-    /// Words of length log(1/p), rounded up
-    Shannon,
-    /// Halve the ranked symbols again and again
-    ShannonFano,
-    /// A Huffman tree that follows the counts of the message so far
-    Adaptive,
-    /// The best prefix-free dictionary for codewords of one length (the codec `tunstall` is nearer to plural)
-    Tunstall,
-    /// Dictionaries that parse by longest match
-    Plural,
-    /// A Tunstall dictionary for each state of a known source (the codec `markov` learns its own)
-    Markov,
-    /// Dictionaries for any source with these states
-    Universal,
-    /// Split a range of indices by each symbol's probability
-    DictionaryFree,
-    /// Grade your own words, lengths or dictionary; exit with 1 if they are not valid
-    Given,
+fn kind_parser() -> impl TypedValueParser<Value = Kind> {
+    PossibleValuesParser::new(Kind::help().map(|(name, help)| PossibleValue::new(name).help(help)))
+        .try_map(|name| name.parse::<Kind>())
 }
 
 #[derive(clap::Args)]
@@ -142,6 +123,7 @@ struct Adaptive {
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
+    #[arg(value_parser = kind_parser())]
     kind: Kind,
     /// Encode a message
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
@@ -266,10 +248,9 @@ impl Arguments {
             .map(|(flag, value)| (*flag, value.as_deref()));
         let switches =
             switches.into_iter().filter(|&(_, given)| given).map(|(flag, _)| (flag, None));
-        let kind = self.kind.to_possible_value().expect("no kind is hidden").get_name().parse()?;
         values
             .chain(switches)
-            .try_fold(Request::new(kind), |request, (flag, value)| request.set(flag, value))
+            .try_fold(Request::new(self.kind), |request, (flag, value)| request.set(flag, value))
     }
 }
 
@@ -280,8 +261,7 @@ pub(crate) fn join_values(arguments: impl Iterator<Item = OsString>) -> Vec<OsSt
     let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {
         let text = argument.to_str().unwrap_or("--");
-        let goes_on =
-            !text.starts_with("--") && text != "-h" && Kind::from_str(text, false).is_err();
+        let goes_on = !text.starts_with("--") && text != "-h" && text.parse::<Kind>().is_err();
         match &mut joined[..] {
             [_, command, .., flag]
                 if command == "code" && flag == "--canonical" && ORDERS.contains(&text) =>

@@ -37,24 +37,38 @@ pub enum Kind {
     Given,
 }
 
-/// In the order of the enum: each with its name, and the title of its page.
-const KINDS: [(Kind, &str, &str); 10] = [
-    (Kind::Huffman, "huffman", "Huffman code"),
-    (Kind::Shannon, "shannon", "Shannon code"),
-    (Kind::ShannonFano, "shannon-fano", "Shannon-Fano code"),
-    (Kind::Adaptive, "adaptive", "Adaptive Huffman code"),
-    (Kind::Tunstall, "tunstall", "Tunstall code"),
-    (Kind::Plural, "plural", "Plural dictionary"),
-    (Kind::Markov, "markov", "A Tunstall dictionary for each state"),
-    (Kind::Universal, "universal", "Universal dictionary"),
-    (Kind::DictionaryFree, "dictionary-free", "The dictionary-free coder"),
-    (Kind::Given, "given", "A given code"),
+/// In the order of the enum: each with its name, the title of its page, and its line of help.
+#[rustfmt::skip]
+const KINDS: [(Kind, &str, &str, &str); 10] = [
+    (Kind::Huffman, "huffman", "Huffman code", "The best prefix code"),
+    (Kind::Shannon, "shannon", "Shannon code", "Words of length log(1/p), rounded up"),
+    (Kind::ShannonFano, "shannon-fano", "Shannon-Fano code", "Halve the ranked symbols again and again"),
+    (Kind::Adaptive, "adaptive", "Adaptive Huffman code",
+        "A Huffman tree that follows the counts of the message so far"),
+    (Kind::Tunstall, "tunstall", "Tunstall code",
+        "The best prefix-free dictionary for codewords of one length (the codec `tunstall` is nearer to plural)"),
+    (Kind::Plural, "plural", "Plural dictionary", "Dictionaries that parse by longest match"),
+    (Kind::Markov, "markov", "A Tunstall dictionary for each state",
+        "A Tunstall dictionary for each state of a known source (the codec `markov` learns its own)"),
+    (Kind::Universal, "universal", "Universal dictionary", "Dictionaries for any source with these states"),
+    (Kind::DictionaryFree, "dictionary-free", "The dictionary-free coder",
+        "Split a range of indices by each symbol's probability"),
+    (Kind::Given, "given", "A given code",
+        "Grade your own words, lengths or dictionary; exit with 1 if they are not valid"),
 ];
 
 impl Kind {
     /// Its name on the command line and in JSON.
     pub const fn name(self) -> &'static str {
         KINDS[self as usize].1
+    }
+
+    /// Every name, with its line of help.
+    ///
+    /// It is for the command, and no part of the API.
+    #[doc(hidden)]
+    pub fn help() -> impl Iterator<Item = (&'static str, &'static str)> {
+        KINDS.into_iter().map(|(_, name, _, help)| (name, help))
     }
 
     pub(crate) const fn title(self) -> &'static str {

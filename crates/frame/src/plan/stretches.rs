@@ -173,6 +173,8 @@ fn cheapest(costs: &[f32]) -> Option<usize> {
 }
 
 /// The binary logarithm to within 10^-5, without branches, and the same on every platform. It is finite at zero.
+///
+/// The cost of a join is a small difference of large sums, for which that of `varfix-models` is too rough.
 #[inline]
 fn rough_log2(x: f32) -> f32 {
     let exponent = (x.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;

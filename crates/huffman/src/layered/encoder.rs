@@ -1,11 +1,10 @@
 use varfix_models::Histogram;
 
 use super::choice::{LEAST_SHARE, Look, look, plain_price};
-use super::{
-    BY_ONES, Backend, Buffer, EXTENDED, Error, MAX_DEPTH, PLAIN, SPLIT, STORED, compress_bound,
-};
+use super::{BY_ONES, Backend, EXTENDED, Error, MAX_DEPTH, PLAIN, SPLIT, STORED, compress_bound};
 use crate::block::kernel::{Job, Kernel, MARGIN, Ops};
 use crate::block::{self, Haste, Style, check_block_len};
+use crate::support::Buffer;
 
 /// A bitmap is coded more for size than for speed.
 const FOR_BITS: Style =
@@ -60,6 +59,9 @@ impl Encoder {
     /// assert_eq!(encoder.estimate(&b"plain text, on the whole".repeat(100)), None);
     /// assert!(encoder.estimate(&b"...............x".repeat(100)).unwrap() < 100);
     /// ```
+    ///
+    /// It is for the frame and `lz`, and no part of the API.
+    #[doc(hidden)]
     pub fn estimate(&self, input: &[u8]) -> Option<usize> {
         match (!input.is_empty()).then(|| self.backend.run(Looking(input)))? {
             Look::Split { bits, .. } => Some((bits / 8.0) as usize),

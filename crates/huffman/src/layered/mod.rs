@@ -32,8 +32,6 @@ mod encoder;
 #[cfg(test)]
 mod tests;
 
-use alloc::vec::Vec;
-
 pub use self::decoder::Decoder;
 pub use self::encoder::Encoder;
 pub use crate::block::{Backend, Error, MAX_BLOCK_LEN};
@@ -73,28 +71,4 @@ static BY_ONES: [[u8; 256]; 2] = {
 /// ```
 pub const fn compress_bound(len: usize) -> usize {
     len.saturating_add(1)
-}
-
-/// Memory that only grows, so that reusing it costs no clearing.
-#[derive(Clone, Default)]
-struct Buffer(Vec<u8>);
-
-impl Buffer {
-    /// `len` bytes that start a cache line.
-    fn room(&mut self, len: usize) -> &mut [u8] {
-        const LINE: usize = 64;
-        if self.0.len() < len + LINE {
-            // Freed first, so that the two never exist together.
-            self.0 = Vec::new();
-            self.0 = alloc::vec![0; len + LINE];
-        }
-        let skip = self.0.as_ptr().addr().wrapping_neg() % LINE;
-        &mut self.0[skip..][..len]
-    }
-}
-
-impl core::fmt::Debug for Buffer {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        write!(f, "Buffer({})", self.0.len())
-    }
 }

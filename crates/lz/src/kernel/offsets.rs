@@ -1,6 +1,7 @@
 //! Offsets from their classes and raw bits.
 
-use super::Cpu;
+use varfix_huffman::support::Cpu;
+
 use crate::Error;
 use crate::format::{REPEATS, Split};
 
@@ -30,7 +31,7 @@ impl<'a> OffsetReader<'a> {
 
     /// Writes an offset for each class to `offsets`, after the [`REPEATS`] that it starts with.
     pub(crate) fn read(&mut self, classes: &[u8], offsets: &mut [u32]) -> Result<(), Error> {
-        let done = match self.cpu.avx2 {
+        let done = match self.cpu.has_avx2() {
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: the CPU has the features.
             true => unsafe {

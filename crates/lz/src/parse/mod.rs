@@ -10,12 +10,14 @@ mod prices;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use varfix_huffman::support::Cpu;
+
 use self::finder::{Finder, Ladder};
 use self::greedy::Slots;
 use self::matches::Cursor;
 pub(crate) use self::matches::Match;
 use self::optimal::Optimal;
-use crate::kernel::{Cpu, Window};
+use crate::kernel::Window;
 use crate::{Level, room};
 
 /// The logarithm of the most entries in the main table of levels 1 to 3.

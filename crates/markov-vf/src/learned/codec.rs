@@ -324,11 +324,17 @@ macro_rules! public_types {
             /// assert_eq!(&restored, b"not to be");
             /// # Ok::<(), Box<dyn std::error::Error>>(())
             /// ```
+            ///
+            /// It is for the frame, and no part of the API.
+            #[doc(hidden)]
             pub fn train_and_hold<S: AsRef<[u8]>>(&mut self, samples: &[S]) -> &[u8] {
                 self.0.train_and_hold(samples, $kind)
             }
 
             /// [`encode`](Self::encode) with the table that the context holds.
+            ///
+            /// It is for the frame, and no part of the API.
+            #[doc(hidden)]
             pub fn encode_held(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
                 self.0.encode_held(input, output)
             }
@@ -365,11 +371,17 @@ macro_rules! public_types {
             /// Like [`Table::read`], but it returns only the size, and so allocates nothing when warm.
             ///
             /// The context holds the table for [`decode_held`](Self::decode_held) until it reads another.
+            ///
+            /// It is for the frame, and no part of the API.
+            #[doc(hidden)]
             pub fn read_and_hold(&mut self, input: &[u8]) -> Result<usize, Error> {
                 self.0.read_and_hold($kind, input)
             }
 
             /// [`decode`](Self::decode) with the table that the context holds.
+            ///
+            /// It is for the frame, and no part of the API.
+            #[doc(hidden)]
             pub fn decode_held(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
                 self.0.decode_held(input, output)
             }

@@ -1,9 +1,9 @@
+use varfix_huffman::support::{Buffer, Cpu};
+
 use super::residuals::Residuals;
 use super::stream::StreamReader;
 use super::{TILE, pieces};
-use crate::buffer::Buffer;
 use crate::fields::Source;
-use crate::kernel::Cpu;
 use crate::recipe::Recipe;
 use crate::steps::bitmap::{self, Bits};
 use crate::steps::fold::Fold;

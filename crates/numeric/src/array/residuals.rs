@@ -5,12 +5,12 @@
 
 use core::ops::Range;
 
+use varfix_huffman::support::{Buffer, Cpu};
+
 use super::stream::{self, StreamReader, StreamWriter};
 use crate::Error;
-use crate::buffer::Buffer;
 use crate::choose::{dense_planes, is_noise};
 use crate::fields::{Sink, Source};
-use crate::kernel::Cpu;
 use crate::steps::bitmap::{self, Bits};
 use crate::steps::planes;
 

@@ -92,8 +92,8 @@ impl StreamReader {
                 let len = source.integer(width_for(room.len()))? as usize;
                 let coded = source.take(len)?;
                 match form {
-                    LAYERED => self.layered.decompress(coded, room).map_err(Error::of_plane)?,
-                    _ => self.lz.decompress(coded, room).map_err(Error::of_repeats)?,
+                    LAYERED => self.layered.decompress(coded, room).map_err(Error::of_layered)?,
+                    _ => self.lz.decompress(coded, room).map_err(Error::of_lz)?,
                 }
             }
             mode => return Err(Error::UnknownMode { mode }),

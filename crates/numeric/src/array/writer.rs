@@ -1,8 +1,8 @@
+use varfix_huffman::support::{Buffer, Cpu};
+
 use super::stream::StreamWriter;
 use super::{TILE, pieces, residuals};
-use crate::buffer::Buffer;
 use crate::fields::Sink;
-use crate::kernel::Cpu;
 use crate::recipe::Recipe;
 use crate::steps::bitmap::{self, Bits};
 use crate::steps::fold::Fold;

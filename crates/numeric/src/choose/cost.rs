@@ -1,9 +1,9 @@
 //! What numbers will take as planes, judged from some of them.
 
+use varfix_huffman::support::Cpu;
 use varfix_models::{Histogram, rough_log2};
 
 use super::scatter;
-use crate::kernel::Cpu;
 use crate::steps::planes;
 use crate::steps::word::{Word, by_width, words};
 

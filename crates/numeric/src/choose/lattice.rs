@@ -1,10 +1,10 @@
 //! Finds the lattice that values lie on: a common divisor of integers, or the unit of floats that were counted or typed.
 
+use varfix_huffman::support::Cpu;
 use varfix_models::rough_log2;
 
 use super::scatter;
 use crate::Element;
-use crate::kernel::Cpu;
 use crate::steps::map::{Map, nearest};
 use crate::steps::word::{by_width, ones, words};
 

@@ -13,14 +13,14 @@ mod values;
 
 use alloc::vec::Vec;
 
+use varfix_huffman::support::{Buffer, Cpu};
+
 pub(crate) use self::cost::{dense_planes, is_noise};
 pub use self::guess::Guess;
 use self::lattice::Lattice;
 use self::predictor::Windows;
 use self::values::Values;
 use crate::Layout;
-use crate::buffer::Buffer;
-use crate::kernel::Cpu;
 use crate::recipe::Recipe;
 
 #[derive(Clone, Copy)]

@@ -3,11 +3,11 @@
 //! A difference with a short lag is tried within the windows. For one with a long lag, each window has a twin that many
 //! places earlier; and for two, four such *corners*.
 
+use varfix_huffman::support::{Buffer, Cpu};
+
 use super::cost::{MAX_SAMPLE, choice_bits, planes_bits, spread_bits};
 use super::scatter;
 use crate::Layout;
-use crate::buffer::Buffer;
-use crate::kernel::Cpu;
 use crate::recipe::Recipe;
 use crate::steps::bitmap::{self, Bits};
 use crate::steps::fold::Fold;

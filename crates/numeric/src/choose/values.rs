@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
+use varfix_huffman::support::{Buffer, Cpu};
+
 use super::scatter;
 use crate::Element;
-use crate::buffer::Buffer;
-use crate::kernel::Cpu;
 use crate::recipe::Recipe;
 use crate::steps::rank::{self, Distinct};
 use crate::steps::word::{Word, by_width, get, set, update, words};

@@ -2,11 +2,6 @@
 
 use core::arch::x86_64::*;
 
-#[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) fn enable<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
-
 #[target_feature(enable = "avx2")]
 pub(super) fn sum_near(width: usize, distance: usize, values: &mut [u8]) -> usize {
     match width {

@@ -2,8 +2,9 @@
 
 use core::ops::Range;
 
+use varfix_huffman::support::Cpu;
+
 use super::word::{Word, by_width, update};
-use crate::kernel::Cpu;
 
 /// A range of the bits of some bytes. Bit *i* is bit *i* mod 8 of byte ⌊*i* / 8⌋.
 #[derive(Clone, Copy)]

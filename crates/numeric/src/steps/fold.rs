@@ -1,7 +1,8 @@
 //! From residuals, which gather around some centre, to small unsigned numbers.
 
+use varfix_huffman::support::Cpu;
+
 use super::word::{Word, by_width, update};
-use crate::kernel::Cpu;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Fold {

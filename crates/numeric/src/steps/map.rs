@@ -2,8 +2,9 @@
 //!
 //! A map need not be exact. What its inverse misses is coded too, as a *correction*, so no choice of map can lose a bit.
 
+use varfix_huffman::support::Cpu;
+
 use super::word::{Word, by_width, combine, convert};
-use crate::kernel::Cpu;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Map {

@@ -13,8 +13,9 @@ pub(crate) mod predict;
 pub(crate) mod rank;
 pub(crate) mod word;
 
+use varfix_huffman::support::Cpu;
+
 use self::word::{by_width, update};
-use crate::kernel::Cpu;
 
 /// Changes the byte order.
 pub(crate) fn swap_bytes(cpu: Cpu, width: usize, values: &mut [u8]) {

@@ -1,7 +1,8 @@
 //! A *plane* is one byte of each of many numbers. Bytes of like weight are alike, so each plane gets its own code.
 
+use varfix_huffman::support::Cpu;
+
 use super::word::{Word, by_width, convert, words};
-use crate::kernel::Cpu;
 
 /// The most numbers that [`join`] takes.
 pub(crate) const MAX_JOINED: usize = 8192;

@@ -6,9 +6,10 @@
 
 use core::ops::Range;
 
+use varfix_huffman::support::Cpu;
+
 use super::bitmap::Bits;
 use super::word::{Word, by_width, combine};
-use crate::kernel::Cpu;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Difference {
@@ -122,7 +123,7 @@ impl Predictor {
                 let distance = row.len();
                 difference.by_rows::<true>(cpu, width, row, column, &mut values[..distance]);
                 sum(width, distance, values, distance..16);
-                let done = cpu.sum_near(width, distance, values);
+                let done = crate::kernel::sum_near(cpu, width, distance, values);
                 sum(width, distance, values, done.max(distance)..values.len());
                 remember(row, column * width, values);
             });

@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
+use varfix_huffman::support::Cpu;
+
 use super::word::{Word, by_width, convert, set, update, words};
 use crate::Element;
-use crate::kernel::Cpu;
 
 /// The most values in a table.
 pub(crate) const MAX_LEN: usize = 1 << 16;

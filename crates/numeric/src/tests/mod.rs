@@ -7,7 +7,8 @@ mod steps;
 use std::prelude::rust_2024::*;
 use std::vec;
 
-use crate::kernel::Cpu;
+use varfix_huffman::support::Cpu;
+
 use crate::{Backend, Decoder, Element, Encoder, Layout, compress_bound};
 
 const WIDTHS: [usize; 4] = [1, 2, 4, 8];

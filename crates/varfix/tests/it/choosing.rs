@@ -100,3 +100,16 @@ fn a_damaged_dictionary_loses_only_its_own_blocks() {
     );
     assert!(saved[100_000..] == input[100_000..]);
 }
+
+#[test]
+fn a_level_does_not_outlive_the_choice_that_replaced_it() {
+    let (data, lz) = (text(20_000), |options: Options| options.codec(Codec::Lz));
+    let [usual, best] = [3, 9]
+        .map(|level| compress_with(&data, &lz(Options::new().level(Level::new(level).unwrap()))));
+    assert!(usual != best);
+    let table = varfix::Table::train(Codec::Huffman, &[&data]).unwrap();
+    let ninth = Options::new().level(Level::BEST);
+    for options in [Options::new().best(), ninth.clone().fast(), ninth.table(table)] {
+        assert!(compress_with(&data, &lz(options)) == usual);
+    }
+}

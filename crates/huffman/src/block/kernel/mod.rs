@@ -9,6 +9,8 @@
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
+#[cfg(feature = "alloc")]
+pub(crate) mod cpu;
 mod ops;
 mod portable;
 mod steps;

@@ -7,6 +7,7 @@ mod grow;
 mod parser;
 mod plan;
 mod sample;
+mod schedule;
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -18,6 +19,7 @@ use self::grow::Selector;
 use self::parser::{Growth, Parser};
 use self::plan::Shape;
 use self::sample::Sample;
+use self::schedule::Schedule;
 use super::format::{Edge, MAX_WORD_LEN, Writer};
 use super::{Effort, Kind};
 
@@ -48,7 +50,7 @@ struct Round {
     window: Range<usize>,
     /// How much longer it is than the last.
     stretch: f32,
-    /// The share of a node's count that comes from earlier rounds. Without it the parse of regular data never settles.
+    /// As in the schedule.
     inertia: f32,
     measure: Measure,
 }
@@ -86,7 +88,8 @@ impl Trainer {
         kind: Kind,
         effort: Effort,
     ) -> &[u8] {
-        self.sample.draw(messages, if effort == Effort::Best { 4 << 20 } else { 1 << 20 });
+        let schedule = Schedule::of(effort);
+        self.sample.draw(messages, schedule.sample);
         let mut shape = Shape::choose(kind, &self.sample, &mut self.clusterer);
         if effort == Effort::Best {
             let mut least = self.trial(kind, shape);
@@ -98,14 +101,13 @@ impl Trainer {
                 }
             }
         }
-        self.grow(kind, shape, effort, if effort == Effort::Best { 24 } else { 4 });
+        self.grow(kind, shape, schedule);
         self.store(shape)
     }
 
     /// The bits that all the data would take with a table of `shape`, the table included.
     fn trial(&mut self, kind: Kind, shape: Shape) -> u64 {
-        // With fewer rounds the larger shapes would be underrated.
-        self.grow(kind, shape, Effort::Fast, 8);
+        self.grow(kind, shape, Schedule::TRIAL);
         let table = 8 * self.store(shape).len() as u64;
         let bits = self.codewords(0..self.sample.symbols.len()) * u64::from(shape.bits);
         table + (bits as f64 * self.sample.total as f64 / self.sample.len.max(1) as f64) as u64
@@ -122,7 +124,8 @@ impl Trainer {
         codewords
     }
 
-    fn grow(&mut self, kind: Kind, shape: Shape, effort: Effort, rounds: usize) {
+    fn grow(&mut self, kind: Kind, shape: Shape, schedule: Schedule) {
+        let Schedule { rounds, limit_after, is_eager, inertia, .. } = schedule;
         let next_trees = shape.next_trees(&self.sample, &mut self.clusterer);
         self.draft.reset(&self.sample, shape.trees, next_trees);
         self.gains.reset(usize::from(self.sample.end()) + 1);
@@ -131,36 +134,32 @@ impl Trainer {
             return;
         }
         // One tree with longer words would lose the decoder's fastest loop.
-        let max_len =
-            if (kind, effort) == (Kind::Phrase, Effort::Fast) { 15 } else { MAX_WORD_LEN as u8 };
+        let max_len = if kind == Kind::Phrase && is_eager { 15 } else { MAX_WORD_LEN as u8 };
         let mut round = Round {
             bits: shape.bits,
             max_len,
             window: 0..0,
             patience: None,
             stretch: 1.0,
-            inertia: if effort == Effort::Best { 0.5 } else { 0.6 },
+            inertia,
             measure: Measure::Nothing,
         };
 
         let small = len.min((len / 6).clamp(SMALL_WINDOW / 3, SMALL_WINDOW));
-        self.seed(&mut round, small, effort);
+        self.seed(&mut round, small, is_eager);
 
         // The counts of ever longer windows settle which of the rarer words to keep.
         let mut fewest = f32::INFINITY;
-        let limit_after = if effort == Effort::Best { rounds / 2 } else { rounds - 1 };
         for done in 1..=rounds {
-            let (size, measure) = match effort {
-                Effort::Best => (len * (2 * done).min(rounds) / rounds, Measure::Nodes),
-                _ => (
-                    len * (done + 1) / 16,
-                    if done % 2 == 1 { Measure::Pairs } else { Measure::Nothing },
-                ),
+            let (size, measure) = match (is_eager, done % 2) {
+                (false, _) => (len * (2 * done).min(rounds) / rounds, Measure::Nodes),
+                (true, 1) => (len * (done + 1) / 16, Measure::Pairs),
+                (true, _) => (len * (done + 1) / 16, Measure::Nothing),
             };
             round.advance(size.max(len.min(LAST_WINDOW * done / rounds)).max(small), len);
             round.measure = measure;
             // The last round only weighs what there is.
-            let grows = done < rounds && effort != Effort::Best;
+            let grows = done < rounds && is_eager;
             round.patience = grows.then(|| 2 + (size / (11 * (shape.trees << shape.bits))) as u16);
             self.latest.clone_from(&self.draft.phrases);
             let rate = self.run(&round) as f32 / round.window.len() as f32;
@@ -169,7 +168,7 @@ impl Trainer {
                 self.best.clone_from(&self.latest);
             }
             if done == limit_after {
-                round.max_len = self.word_limit(shape, &round, effort);
+                round.max_len = self.word_limit(shape, &round, schedule.overflow);
             }
         }
 
@@ -187,9 +186,9 @@ impl Trainer {
     }
 
     /// Grows words from nothing, in rounds of about `small` symbols.
-    fn seed(&mut self, round: &mut Round, small: usize, effort: Effort) {
+    fn seed(&mut self, round: &mut Round, small: usize, is_eager: bool) {
         let len = self.sample.symbols.len();
-        if effort == Effort::Best {
+        if !is_eager {
             // Words that gain one byte a round are the better chosen. That goes on while the longest are in demand.
             for depth in 0..round.max_len {
                 round.advance(small, len);
@@ -213,10 +212,9 @@ impl Trainer {
     }
 
     /// The narrowest entry of the decoder that few bytes of the last `round` overflowed.
-    fn word_limit(&self, shape: Shape, round: &Round, effort: Effort) -> u8 {
+    fn word_limit(&self, shape: Shape, round: &Round, overflow: u64) -> u8 {
         let lengths = if shape.trees == 1 { [7, 15] } else { [8, 16] };
-        let share = if effort == Effort::Best { 200 } else { 25 };
-        let fits = |&len: &u8| self.draft.bytes_beyond(len) * share < round.window.len() as u64;
+        let fits = |&len: &u8| self.draft.bytes_beyond(len) * overflow < round.window.len() as u64;
         lengths.into_iter().find(fits).unwrap_or(round.max_len)
     }
 

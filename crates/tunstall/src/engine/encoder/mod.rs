@@ -77,7 +77,7 @@ impl Encoder {
 
     /// [`codewords`](Self::codewords) for four strings at once, which is faster. `ends` cut `input` into them.
     ///
-    /// It is for the string columns of `varfix-markov-vf`, and may change.
+    /// It is for the string columns of `varfix-markov-vf`, and no part of the API.
     #[doc(hidden)]
     pub fn codewords_of_four(
         &mut self,
