@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use varfix_benches::{coders, manual, measure, pages, report, samples, strings};
+use varfix_benches::{coders, manual, measure, pages, report, samples, slowest, strings};
 
 /// Compare varfix with other coders, interleaved in one process on one thread
 #[derive(Parser)]
@@ -34,7 +34,10 @@ struct Arguments {
     /// Code pages of this many bytes with one trained table, beside zstd -3 with a dictionary
     #[arg(long, value_name = "BYTES", value_parser = clap::value_parser!(u32).range(16..), conflicts_with_all = ["codec", "block_size", "strings", "baseline", "docs", "docs_pco"])]
     pages: Option<u32>,
-    /// Measure this corpus, and rewrite the tables and the plot of docs/performance.md
+    /// Time the slowest blocks and inputs that we know for layered, lz and numeric
+    #[arg(long, exclusive = true)]
+    slowest: bool,
+    /// Measure this corpus, and rewrite the tables and the plots of docs/performance.md
     #[arg(long, value_name = "DIR", conflicts_with_all = ["files", "json", "codec", "block_size", "strings"])]
     docs: Option<PathBuf>,
     /// The same for the tables of arrays, beside pco
@@ -77,6 +80,8 @@ fn main() -> Result<()> {
         return manual::write(corpus, docs, rounds);
     } else if let Some(arrays) = &arguments.docs_pco {
         return manual::write_arrays(arrays, docs, rounds);
+    } else if arguments.slowest {
+        slowest::decoding()? + "\n" + &slowest::encoding()
     } else if arguments.strings {
         strings::table(arguments.each(|name, data| strings::compare(name, data, rounds))?)
     } else {

@@ -12,6 +12,7 @@ pub mod pages;
 mod peers;
 pub mod report;
 pub mod samples;
+pub mod slowest;
 #[cfg(feature = "peers")]
 pub mod strings;
 

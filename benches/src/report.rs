@@ -84,3 +84,13 @@ pub fn table(rows: &[Row], baseline: &str) -> String {
     }
     text
 }
+
+/// A table whose columns after the first are aligned to the right.
+pub fn markdown(header: &str, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let mut text =
+        format!("| {header} |\n| --- |{}\n", " ---: |".repeat(header.matches('|').count()));
+    for cells in rows {
+        let _ = writeln!(text, "| {} |", cells.join(" | "));
+    }
+    text
+}

@@ -4,6 +4,7 @@ mod inflate;
 mod kernel;
 mod onpair;
 mod pco;
+mod ppmd;
 
 use self::inflate::Inflate;
 use self::kernel::compressors;
@@ -13,7 +14,7 @@ use endio_bit::{BEBitReader, BEBitWriter};
 
 use crate::coder::{BLOCK, Coder, Entry, HEADER, Strings, WHOLE};
 
-pub(crate) const ALL: [Entry; 17] = [
+pub(crate) const ALL: [Entry; 19] = [
     Entry::new("huff0", BLOCK, || Box::new(kernel::Huff0::new())),
     Entry::new("fse", BLOCK, || Box::new(kernel::Fse::new())),
     Entry::new("zxc", BLOCK, || Box::new(kernel::Zxc::new())),
@@ -23,8 +24,10 @@ pub(crate) const ALL: [Entry; 17] = [
     Entry::new("zstd-3", WHOLE, || Box::new(compressors::Zstd::new(3))),
     Entry::new("zstd-9", WHOLE, || Box::new(compressors::Zstd::new(9))).on_request(),
     Entry::new("zstd-19", WHOLE, || Box::new(compressors::Zstd::new(19))).on_request(),
+    Entry::new("zxc-6", WHOLE, || Box::new(compressors::Zxc::new(6))).on_request(),
     Entry::new("zxc-7", WHOLE, || Box::new(compressors::Zxc::new(7))).on_request(),
     Entry::new("pco", WHOLE, || Box::<pco::Pco>::default()).for_arrays(),
+    Entry::new("ppmd", WHOLE, || Box::new(ppmd::Ppmd)),
     Entry::new("ahuff", WHOLE, || Box::new(Ahuff)),
     Entry::new("httlib", HEADER, || Box::<Httlib>::default()).on_request(),
     Entry::new("inflate", WHOLE, Inflate::example).on_request(),
