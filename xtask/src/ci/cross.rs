@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::process::{self, cargo, root};
 
@@ -19,28 +19,50 @@ fn cross_cargo(arguments: &str) -> Command {
     command
 }
 
-/// The kernels' tests on `target`, with its own linker, runner and flags.
-fn kernels(target: &str, std: &str, settings: [(&str, String); 3]) -> Result<()> {
-    let packages = "-p varfix-huffman -p varfix-tunstall -p varfix-lz -p varfix-numeric";
-    let mut command =
-        cross_cargo(&format!("test --quiet -Zbuild-std={std} --target {target} --lib {packages}"));
-    // The standard library's own assertions make emulation many times slower. Overflow still shows.
-    command.envs(
-        [("DEBUG_ASSERTIONS", "false"), ("OVERFLOW_CHECKS", "true"), ("DEBUG", "false")]
-            .map(|(name, value)| (format!("CARGO_PROFILE_DEV_{name}"), value)),
-    );
-    for (name, value) in settings {
+/// An example of the frame, which prints what it makes of the golden files.
+const FINGERPRINTS: &str = "fingerprints";
+const GOLDEN: &str = "../varfix/tests/golden/v1";
+
+/// The kernels' tests on `target`, with its own linker, runner and flags. Then it must open every golden file, and write
+/// the same bytes as this machine.
+fn check_on(target: &str, std: &str, settings: [(&str, String); 3]) -> Result<()> {
+    let folder = root().join("crates/frame");
+    let on_target = |task: &str, arguments: &str| {
+        let mut command =
+            cross_cargo(&format!("{task} --quiet -Zbuild-std={std} --target {target} {arguments}"));
+        // The standard library's own assertions make emulation many times slower. Overflow still shows.
+        command.current_dir(&folder).envs(
+            [("DEBUG_ASSERTIONS", "false"), ("OVERFLOW_CHECKS", "true"), ("DEBUG", "false")]
+                .map(|(name, value)| (format!("CARGO_PROFILE_DEV_{name}"), value)),
+        );
+        let prefix = format!("CARGO_TARGET_{}", target.to_uppercase().replace('-', "_"));
+        command.envs(settings.iter().map(|(name, value)| (format!("{prefix}_{name}"), value)));
         command
-            .env(format!("CARGO_TARGET_{}_{name}", target.to_uppercase().replace('-', "_")), value);
-    }
-    process::run(&mut command)
+    };
+    let kernels = "--lib -p varfix-huffman -p varfix-tunstall -p varfix-lz -p varfix-numeric";
+    process::run(&mut on_target("test", kernels))?;
+
+    let there =
+        process::output(&mut on_target("run", &format!("--example {FINGERPRINTS} -- {GOLDEN}")))?;
+    // With the features of the tests, no library is compiled again.
+    process::run(&mut cargo("build --quiet --workspace --examples"))?;
+    let program = std::env::current_exe()?.with_file_name("examples").join(FINGERPRINTS);
+    let here = process::output(Command::new(program).arg(GOLDEN).current_dir(&folder))?;
+    let (here, there) = (String::from_utf8(here)?, String::from_utf8(there)?);
+    let difference = here.lines().zip(there.lines()).find(|(here, there)| here != there);
+    ensure!(
+        here == there && !here.is_empty(),
+        "{target} differs from this machine: {difference:?}"
+    );
+    eprintln!("{target} agrees on {} originals and outputs", here.lines().count());
+    Ok(())
 }
 
 /// On Linux, where `cpu` is how the cross compiler is named.
 fn emulated(cpu: &str, emulator: &str) -> Result<()> {
     let (linker, runner) =
         (format!("{cpu}-linux-gnu-gcc"), format!("{emulator} -L /usr/{cpu}-linux-gnu"));
-    kernels(
+    check_on(
         &format!("{cpu}-unknown-linux-gnu"),
         "std",
         [("LINKER", linker), ("RUNNER", runner), ("RUSTFLAGS", String::new())],
@@ -57,7 +79,7 @@ pub(super) fn wasm() -> Result<()> {
         "-Ctarget-feature=+simd128 -Clink-self-contained=no -L{LIBC} -Clink-arg={LIBC}/crt1-command.o -Clink-arg=--import-undefined"
     );
     // With fast calls, node 20 crashes in WASI when a collection happens during one.
-    kernels(
+    check_on(
         "wasm32-wasip1",
         "std,panic_abort",
         [

@@ -59,7 +59,7 @@ enum Step {
     Features,
     /// A consumer with no std and no allocator runs here and on a Cortex-M4, under qemu-user
     NoStd,
-    /// The kernels' tests on aarch64, under qemu-user
+    /// The kernels' tests on aarch64, under qemu-user; it opens the golden files and writes the same bytes
     Aarch64,
     /// The same on 32-bit, big-endian PowerPC
     Powerpc,
