@@ -1,17 +1,28 @@
 //! Runs the `console` blocks of the README and of every page under docs/.
 //!
-//! Each page gets a directory of its own, which lasts from its first command to its last. It holds
-//! `sample.txt` (the Apache licence), and each block of the page that is fenced with
-//! `title="NAME"`, under that name. `TRYCMD=overwrite` writes the real output into the pages.
+//! Each page gets a directory of its own, which lasts from its first command to its last. It holds the repository's
+//! `LICENSE-APACHE`, and each block of the page that is fenced with `title="NAME"`, under that name. A command that
+//! fails ends in `# exits with 1`. `TRYCMD=overwrite` writes the real output into the pages.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::{Dir, VARFIX};
 
+/// How a page says that a command fails, and how trycmd does.
+const FAILS: (&str, &str) = ("    # exits with 1\n", "\n? 1\n");
+
+/// `None` in a packaged crate, which has no docs.
+fn root() -> Option<PathBuf> {
+    Some(Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."))
+        .filter(|root| root.join("docs/theory.md").exists())
+}
+
 fn pages(root: &Path) -> Vec<PathBuf> {
-    let (mut pages, mut folders) =
-        (vec![root.join("README.md"), root.join("crates/cli/README.md")], vec![root.join("docs")]);
+    let crates = fs::read_dir(root.join("crates")).unwrap().map(|entry| entry.unwrap().path());
+    let mut pages: Vec<_> =
+        crates.chain([root.to_owned()]).map(|folder| folder.join("README.md")).collect();
+    let mut folders = vec![root.join("docs")];
     while let Some(folder) = folders.pop() {
         for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
             if path.is_dir() {
@@ -44,15 +55,27 @@ fn prepare(page: &str, sandbox: &Path) -> String {
         prepared +=
             &format!("```{}\n{block}```\n", if language.is_empty() { "text" } else { language });
     }
-    prepared
+    prepared.replace(FAILS.0, FAILS.1)
+}
+
+#[test]
+fn no_page_shows_the_marks_of_its_tests() {
+    for page in root().iter().flat_map(|root| pages(root)) {
+        let text = fs::read_to_string(&page).unwrap();
+        for block in text.split("```").skip(1).step_by(2) {
+            let marks: &[&str] = match block.split([',', '\n']).next() {
+                Some("rust") => &["\n# "],
+                Some("console") => &["\n? ", "[..]"],
+                _ => &[],
+            };
+            assert!(!marks.iter().any(|mark| block.contains(mark)), "{}: {block}", page.display());
+        }
+    }
 }
 
 #[test]
 fn commands_print_what_the_docs_show() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    if !root.join("docs/theory.md").exists() {
-        return eprintln!("skipped: a packaged crate has no docs");
-    }
+    let Some(root) = root() else { return };
     let (dir, cases, mut copies) = (Dir::new(), trycmd::TestCases::new(), Vec::new());
     for page in pages(&root) {
         let text = fs::read_to_string(&page).unwrap();
@@ -61,7 +84,7 @@ fn commands_print_what_the_docs_show() {
                 page.strip_prefix(&root).unwrap().to_string_lossy().replace(['/', '\\'], "-");
             let (copy, sandbox) = (dir.path(&name), dir.path(&name).with_extension("in"));
             fs::create_dir(&sandbox).unwrap();
-            fs::copy(root.join("LICENSE-APACHE"), sandbox.join("sample.txt")).unwrap();
+            fs::copy(root.join("LICENSE-APACHE"), sandbox.join("LICENSE-APACHE")).unwrap();
             fs::write(&copy, prepare(&text, &sandbox)).unwrap();
             cases.case(&copy);
             copies.push((copy, page));
@@ -71,7 +94,7 @@ fn commands_print_what_the_docs_show() {
     cases.register_bin("varfix", Path::new(VARFIX)).run();
     if std::env::var_os("TRYCMD").is_some_and(|mode| mode == "overwrite") {
         for (copy, page) in copies {
-            fs::copy(copy, page).unwrap();
+            fs::write(page, fs::read_to_string(copy).unwrap().replace(FAILS.1, FAILS.0)).unwrap();
         }
     }
 }
