@@ -26,34 +26,42 @@ const SPECS: [&str; 3] = [
     "codec='markov'\nbits=3\n[[state]]\nname='a'\nweights={a=9,b=1}\n[[state]]\nname='b'\nweights=[1]\nnext=['a']",
 ];
 
-libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Damage<'_>>)| {
-    let which = usize::from(input.0) % (TABLES.len() + SPECS.len());
-    let mut bytes = [&TABLES[..], &SPECS].concat()[which].as_bytes().to_vec();
-    damage(&mut bytes, &input.1);
-    let text = String::from_utf8_lossy(&bytes);
-    if which < TABLES.len() {
-        for source in [Source::from_table(&bytes), Source::from_list(&text)].into_iter().flatten() {
-            assert_eq!(source.symbols().len(), source.model().alphabet_size());
-            assert_eq!(source.states().len(), source.model().states());
+/// One reader at a time, as grading and drawing take many times as long as reading.
+fn read(reader: u8, bytes: &[u8], text: &str) {
+    let (explains, reader) = (reader >= 192, reader % 8);
+    if reader < 4 {
+        let source = if reader < 2 { Source::from_table(bytes) } else { Source::from_list(text) };
+        let Ok(source) = source else { return };
+        assert_eq!(source.symbols().len(), source.model().alphabet_size());
+        assert_eq!(source.states().len(), source.model().states());
+        if explains {
             let _ = Request::new(Kind::Given).explain(&source);
         }
-        if let Ok(words) = Words::read(&[&text]) {
-            let _ = (
-                Verdict::of_code(&words, None, true),
-                Verdict::of_lengths(&words, None),
-                Verdict::of_dictionary(&words),
-            );
-        }
-        let source = Source::from_list("7,3").unwrap();
-        for flag in ["words", "lengths", "dictionary"] {
-            let request = Request::new(Kind::Given)
-                .set("format", "html")
-                .and_then(|request| request.set(flag, &*text));
-            let _ = request.map(|request| {
-                [None, Some(&source)].map(|source| request.explain(source).map(drop))
-            });
-        }
-    } else if !text.contains("samples") && !text.contains("phrase") {
+    } else if explains {
+        let flag = ["words", "lengths", "dictionary"][usize::from(reader) % 3];
+        let request = Request::new(Kind::Given).set("format", "html").unwrap();
+        let (Ok(request), source) = (request.set(flag, text), Source::from_list("7,3").unwrap())
+        else {
+            return;
+        };
+        let _ = [None, Some(&source)].map(|source| request.explain(source).map(drop));
+    } else if let Ok(words) = Words::read(&[text]) {
+        let _ = match reader {
+            4 => Verdict::of_lengths(&words, None),
+            5 => Verdict::of_dictionary(&words),
+            _ => Verdict::of_code(&words, None, true),
+        };
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<Damage<'_>>)| {
+    let which = usize::from(input.0) % (TABLES.len() + SPECS.len());
+    let mut bytes = [&TABLES[..], &SPECS].concat()[which].as_bytes().to_vec();
+    damage(&mut bytes, &input.2);
+    let text = String::from_utf8_lossy(&bytes);
+    if which < TABLES.len() {
+        read(input.1, &bytes, &text);
+    } else if input.1 < 32 && !text.contains("samples") && !text.contains("phrase") {
         // Those would read files, or train for seconds.
         if let Err(error) = Spec::parse(&text).and_then(|spec| spec.render(Format::Rust)) {
             assert!(error.line().is_some());
