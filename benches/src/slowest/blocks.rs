@@ -79,13 +79,14 @@ fn short_matches(count: usize) -> Vec<u8> {
     [literals, matches.concat()].concat()
 }
 
-/// `len` bytes, of which every other is the fill value, so that each of 8 differences stops at each number.
-fn gaps(len: usize) -> Vec<u8> {
+/// `len` bytes with 8 differences that no vector can sum. Each byte of the bitmap of fill values is `marks`.
+fn differences(len: usize, lag: u32, marks: u8) -> Vec<u8> {
     const RUN_LOG: u32 = 20;
-    let lag = &2usize.to_le_bytes()[..len.ilog2() as usize / 8 + 1];
+    let lag = &lag.to_le_bytes()[..len.ilog2() as usize / 8 + 1];
     let differences = [&[3], lag].concat().repeat(8);
     let head = [2, 0, 0, 0x41, RUN_LOG as u8, 8];
-    [&head, &differences[..], &[0], &[1, 0x55], &[0, 0].repeat(len.div_ceil(1 << RUN_LOG))].concat()
+    [&head, &differences[..], &[0], &[1, marks], &[0, 0].repeat(len.div_ceil(1 << RUN_LOG))]
+        .concat()
 }
 
 /// The long ones stand for up to `len` bytes, which is a power of two.
@@ -109,7 +110,19 @@ pub(super) fn all(len: usize) -> Vec<Block> {
             16 + len / 4 * 3,
         ),
         block(Codec::Lz, "256 tables for each byte", chunks, 64),
-        block(Codec::Numeric, "8 differences, and a gap after each number", gaps(len), len),
+        block(
+            Codec::Numeric,
+            "8 differences, and a gap after each number",
+            differences(len, 2, 0x55),
+            len,
+        ),
+        block(
+            Codec::Numeric,
+            "8 differences, and a gap after every 7 numbers",
+            differences(len, 2, 0x7f),
+            len,
+        ),
+        block(Codec::Numeric, "8 differences at lag 1", differences(len, 1, 0xff), len),
     ]
 }
 

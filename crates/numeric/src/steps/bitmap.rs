@@ -42,6 +42,24 @@ impl<'a> Bits<'a> {
         )
     }
 
+    /// The places of its ones, counted from its start.
+    #[inline(always)]
+    pub(crate) fn places(self) -> impl Iterator<Item = usize> {
+        (0..)
+            .step_by(64)
+            .zip(self.words())
+            .flat_map(|(at, word)| places(word).map(move |place| at + place))
+    }
+
+    /// Whether its ones are so scattered that taking them a stretch at a time is the slower way.
+    pub(crate) fn is_speckled(self, cpu: Cpu) -> bool {
+        let starts = |word: u64| (word & !(word << 1)).count_ones() as usize;
+        cpu.enable(
+            #[inline(always)]
+            move || self.ones(cpu) < 8 * self.words().map(starts).sum::<usize>(),
+        )
+    }
+
     /// The ranges of ones, counted from its start.
     pub(crate) fn stretches(self) -> impl Iterator<Item = Range<usize>> {
         let (len, mut at) = (self.end - self.start, 0);

@@ -98,6 +98,10 @@ impl Predictor {
         let width = tile.width;
         for &difference in self.differences() {
             let row = memory.split_off_mut(..difference.lag * width).expect("it has the reach");
+            if let Some(present) = tile.speckles(cpu, difference.lag) {
+                difference.one_by_one::<false>(row, present, &mut tile);
+                continue;
+            }
             tile.each_stretch(difference.lag, |column, values| {
                 if !difference.is_near(width, values) {
                     return difference.by_rows::<false>(cpu, width, row, column, values);
@@ -116,6 +120,10 @@ impl Predictor {
         let width = tile.width;
         for &difference in self.differences().iter().rev() {
             let row = memory.split_off_mut(..difference.lag * width).expect("it has the reach");
+            if let Some(present) = tile.speckles(cpu, difference.lag) {
+                difference.one_by_one::<true>(row, present, &mut tile);
+                continue;
+            }
             tile.each_stretch(difference.lag, |column, values| {
                 if !difference.is_near(width, values) {
                     return difference.by_rows::<true>(cpu, width, row, column, values);
@@ -135,6 +143,11 @@ impl<'a> Tile<'a> {
     /// For a predictor that looks only to the left.
     pub(crate) fn row(width: usize, values: &'a mut [u8]) -> Self {
         Self { width, start: 0, present: None, values }
+    }
+
+    /// The places that have a number, if gaps matter at this `lag` and there is one every few numbers.
+    fn speckles(&self, cpu: Cpu, lag: usize) -> Option<Bits<'a>> {
+        self.present.filter(|present| lag > 1 && present.is_speckled(cpu))
     }
 
     /// Hands over the numbers of each stretch that has no gap, with its first place modulo `lag`.
@@ -172,15 +185,38 @@ impl Difference {
                 let values;
                 (values, rest) = rest.split_at_mut(rest.len().min(row.len() - column));
                 for (value, earlier) in values.iter_mut().zip(&mut row[column..]) {
-                    let (given, share) = (W::load(*value), share(W::load(*earlier)));
-                    let made =
-                        if INVERSE { given.wrapping_add(share) } else { given.wrapping_sub(share) };
-                    (*value, *earlier) = (made.store(), if INVERSE { made } else { given }.store());
+                    meet::<W, INVERSE>(value, earlier, share);
                 }
                 column = 0;
             }
         }))
     }
+
+    /// The same for a tile whose stretches are too short to repay a call each.
+    fn one_by_one<const INVERSE: bool>(self, row: &mut [u8], present: Bits, tile: &mut Tile) {
+        by_width!(tile.width, |W| by_share!(self.quarters, W, |share| {
+            let (row, mut column, mut last) = (W::all_mut(row), tile.start % self.lag, 0);
+            for (value, place) in W::all_mut(tile.values).iter_mut().zip(present.places()) {
+                (column, last) = (column + place - last, place);
+                if column >= self.lag {
+                    column %= self.lag;
+                }
+                meet::<W, INVERSE>(value, &mut row[column], share);
+            }
+        }))
+    }
+}
+
+/// Takes the `share` of `earlier` from `value`, or adds it; and puts the original number in the place of `earlier`.
+#[inline(always)]
+fn meet<W: Word, const INVERSE: bool>(
+    value: &mut W::Bytes,
+    earlier: &mut W::Bytes,
+    share: impl Fn(W) -> W,
+) {
+    let (given, share) = (W::load(*value), share(W::load(*earlier)));
+    let made = if INVERSE { given.plus(share) } else { given.minus(share) };
+    (*value, *earlier) = (made.store(), if INVERSE { made } else { given }.store());
 }
 
 /// Adds to each number within `bytes` the one `distance` bytes before it.

@@ -9,6 +9,9 @@ pub(crate) trait Word: Copy + 'static {
     fn store(self) -> Self::Bytes;
     fn all(bytes: &[u8]) -> &[Self::Bytes];
     fn all_mut(bytes: &mut [u8]) -> &mut [Self::Bytes];
+    /// These two wrap.
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
     /// Shifts right, copying the highest bit.
     fn shift_signed(self, bits: u32) -> Self;
     /// All ones if the highest bit is set.
@@ -41,6 +44,16 @@ macro_rules! words {
             #[inline(always)]
             fn all_mut(bytes: &mut [u8]) -> &mut [Self::Bytes] {
                 bytes.as_chunks_mut().0
+            }
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
+            }
+
+            #[inline(always)]
+            fn minus(self, other: Self) -> Self {
+                self.wrapping_sub(other)
             }
 
             #[inline(always)]
