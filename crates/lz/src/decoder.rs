@@ -66,7 +66,7 @@ impl Decoder {
         }
         let literals = read_number(input)?;
         let matches = if mode > 0 { read_number(input)? } else { 0 };
-        // This keeps time and memory linear in the output.
+        // This keeps the streams, and so the memory, shorter than the output.
         if !(1..=output.len() - done).contains(&(literals + MIN_MATCH * matches)) {
             return Err(Error::LengthMismatch);
         }

@@ -35,6 +35,21 @@ fn lz_modes() -> Vec<u8> {
     [skewed(16_000), random(1000).repeat(16), text(16_000), aligned].concat()
 }
 
+/// Matches of every magnitude of length and offset, up to 4 MiB.
+fn lz_far() -> Vec<u8> {
+    let pool = random(2000);
+    let piece = |log: usize| [&pool[..80 * log], &vec![log as u8; 1 << log]].concat();
+    (0..=22).flat_map(piece).chain(pool.iter().copied()).collect()
+}
+
+/// A header, and a tensor of each of two types.
+fn safetensors() -> Vec<u8> {
+    let json = br#"{"a":{"dtype":"I32","shape":[20,50],"data_offsets":[0,4000]},"b":{"dtype":"U8","shape":[3000],"data_offsets":[4000,7000]}}"#;
+    let squares = (0..1000i32).flat_map(|i| (i / 50 * (i % 50).pow(2) - 900).to_le_bytes());
+    [(json.len() as u64).to_le_bytes().to_vec(), json.to_vec(), squares.collect(), skewed(3000)]
+        .concat()
+}
+
 /// Each file's name, its original, and how it was written.
 fn frames() -> Vec<(String, Vec<u8>, Options)> {
     let case = |name: &str, input, options| (format!("{name}.vfx"), input, options);
@@ -59,6 +74,8 @@ fn frames() -> Vec<(String, Vec<u8>, Options)> {
             Options::new().codec(Codec::Layered),
         ),
         case("lz-modes", lz_modes(), blocks_of(16_000).codec(Codec::Lz)),
+        case("lz-far", lz_far(), Options::new().level(varfix::Level::BEST)),
+        case("safetensors", safetensors(), Options::new()),
         case("index-pages", skewed(4200), blocks_of(1).fast()),
     ]);
     cases
@@ -189,6 +206,7 @@ fn released_frames_open() {
     let frame = read("lz-modes.vfx");
     let mode = |at: usize| frame[at + usize::from(frame[at] & 0x7f)];
     assert!(records(&frame)[..4].iter().map(|(record, _)| mode(record.start)).eq(0..4));
+    assert_eq!(inspect(&read("safetensors.vfx")[..]).unwrap().arrays().unwrap().all().len(), 2);
     expect("joined.vfx", b"flushed, finished, joined", &Options::new());
 }
 
