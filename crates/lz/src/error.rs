@@ -60,7 +60,6 @@ impl Error {
     pub(crate) fn of_layered(error: layered::Error) -> Self {
         match error {
             layered::Error::UnknownMode { mode, .. } => Self::UnknownMode { mode },
-
             error => Self::Layered(error),
         }
     }
